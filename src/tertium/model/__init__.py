@@ -1,0 +1,1 @@
+"""The rule model: immutable data that every reader produces and the engine runs."""
