@@ -76,7 +76,7 @@ def identity(node: Any) -> object:
         return (tuple, *map(identity, node))
     if isinstance(node, Record):
         return (kind, *[identity(getattr(node, name)) for name in node._compared])
-    return (kind, node) if kind.__hash__ else (kind, id(node))
+    return (kind, node) if kind.__hash__ is not None else (kind, id(node))
 
 
 def replace(record: _R, **changes: Any) -> _R:
