@@ -1,0 +1,148 @@
+"""The table of languages. A row names a module, which is imported when it is first needed."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from ..model.context import Library
+from ..model.errors import InputError, near_spelling
+from ..model.program import Program
+from ..model.reading import Reading
+from ..model.record import Record, replace
+from ..model.source import Source
+from .decoding import as_unicode
+
+_SAMPLE = 200_000
+
+
+class Format(Record):
+    """A language. These fields name functions in `module`, or in `other.module:function`:
+
+        reader   (Source, Reading) -> Program       that source's statements alone
+        writer   (Program) -> str
+        library  () -> Library                      the functions of Call.library == name
+        goal     (Source, Reading) -> Condition     a rule's body
+        show     (Atom) -> str                      one fact, without an end of line
+        results  (Conclusions) -> Iterable[str]     instead of `show`: a whole result, in pieces
+
+    `marks` is a regular expression that only this language's files match, and chooses among
+    languages that share a suffix; the first of them is the default. `opening` is one for the start
+    of a file, after any comments, and serves when the suffix says nothing.
+
+    A `quiet` language prints no result in production semantics unless it is asked to. One that
+    `keeps_bytes` passes a legacy code page through to its output.
+    """
+
+    name: str
+    module: str
+    suffixes: tuple[str, ...] = ()
+    reader: str | None = "read"
+    writer: str | None = None
+    library: str | None = None
+    goal: str | None = None
+    show: str | None = None
+    results: str | None = None
+    marks: str | None = None
+    opening: str | None = None
+    quiet: bool = False
+    keeps_bytes: bool = False
+
+    def function(self, role: str) -> Callable[..., Any]:
+        """The function that the field named `role` points to."""
+        target: str | None = getattr(self, role)
+        if target is None:
+            able = ", ".join(name for name, row in FORMATS.items() if getattr(row, role))
+            raise InputError(_LACKS[role].format(self.name), hint=f"choose from {able}")
+        module, _, name = target.rpartition(":")
+        module = module or self.module
+        if module.startswith("."):
+            module = __name__ + module
+        __import__(module)
+        function: Callable[..., Any] = getattr(sys.modules[module], name)
+        return function
+
+    def read(self, source: Source, reading: Reading) -> Program:
+        source, warnings = (source, ()) if self.keeps_bytes else as_unicode(source)
+        program: Program = self.function("reader")(source, reading)
+        return replace(program, diagnostics=warnings + program.diagnostics) if warnings else program
+
+
+_LACKS = {
+    "reader": "{} cannot be read",
+    "writer": "programs cannot be written in {}",
+    "library": "{} has no functions",
+    "goal": "goals cannot be written in {}",
+    "show": "results cannot be shown in {}",
+}
+
+_CLIPS = Format(
+    "clips",
+    ".clips",
+    (".clp", ".clips", ".bat", ".fct"),
+    library="library",
+    opening=r"\(",
+    quiet=True,
+    keeps_bytes=True,
+)
+
+_ROWS = (
+    _CLIPS,
+    replace(_CLIPS, name="clips6.30", suffixes=(), reader="read_630", opening=None),
+    replace(_CLIPS, name="jess", suffixes=(".jess",), opening=None),
+    Format(
+        "swsl",
+        ".swsl",
+        (".swsl",),
+        writer="write",
+        library="library",
+        goal="read_goal",
+        show="show",
+        opening=r"""[\w{?'"$]""",
+    ),
+)
+
+FORMATS: dict[str, Format] = {row.name: row for row in _ROWS}
+
+
+def named(name: str) -> Format:
+    """The language of this name, in any letter case."""
+    row = FORMATS.get(name.lower()) if isinstance(name, str) else None
+    if row is None:
+        hint = near_spelling(str(name), FORMATS) or f"choose from {', '.join(FORMATS)}"
+        raise InputError(f"there is no language named {name}", hint=hint)
+    return row
+
+
+def detect(source: Source) -> Format:
+    """The language of `source`, told from its suffix and its content."""
+    suffix = os.path.splitext(source.name)[1].lower()
+    rows = [row for row in FORMATS.values() if suffix in row.suffixes]
+    if len(rows) == 1:
+        return rows[0]
+    sample = source.text[:_SAMPLE]
+    if not rows:
+        start = re.sub(r"\A(?:\s+|(?:;|//|#|%)[^\n]*|/\*.*?\*/)*", "", sample, flags=re.DOTALL)
+        # A text without statements means the same in every language.
+        rows = [
+            r for r in FORMATS.values() if r.opening and (not start or re.match(r.opening, start))
+        ]
+    if not rows:
+        raise InputError(
+            f"{source.name}: cannot tell which language this is",
+            hint=f"name it with --from, or format= in Python: {', '.join(FORMATS)}",
+        )
+    return next((row for row in rows if row.marks and re.search(row.marks, sample)), rows[0])
+
+
+_libraries: dict[str, Library] = {}
+
+
+def library(name: str) -> Library:
+    """The functions that a `Call` of this library may name."""
+    if name not in _libraries:
+        _libraries[name] = named(name).function("library")()
+    return _libraries[name]
