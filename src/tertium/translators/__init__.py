@@ -22,19 +22,20 @@ _SAMPLE = 200_000
 class Format(Record):
     """A language. These fields name functions in `module`, or in `other.module:function`:
 
-        reader   (Source, Reading) -> Program       that source's statements alone
-        writer   (Program) -> str
-        library  () -> Library                      the functions of Call.library == name
-        goal     (Source, Reading) -> Condition     a rule's body
-        show     (Atom) -> str                      one fact, without an end of line
-        results  (Conclusions) -> Iterable[str]     instead of `show`: a whole result, in pieces
+        reader     (Source, Reading) -> Program     that source's statements alone
+        writer     (Program) -> str
+        library    () -> Library                    the functions of Call.library == name
+        goal       (Source, Reading) -> Condition   a rule's body
+        show       (Atom) -> str                    one fact, to be followed by `full_stop`
+        show_rows  (predicate, rows) -> list[str]   optional: `show` for many tuples or dicts
 
     `marks` is a regular expression that only this language's files match, and chooses among
     languages that share a suffix; the first of them is the default. `opening` is one for the start
     of a file, after any comments, and serves when the suffix says nothing.
 
     A `quiet` language prints no result in production semantics unless it is asked to. One that
-    `keeps_bytes` passes a legacy code page through to its output.
+    `keeps_bytes` passes a legacy code page through to its output. With `cons_lists`, a caller's
+    lists become the lists of `model.logic`, and not multifields.
     """
 
     name: str
@@ -45,11 +46,13 @@ class Format(Record):
     library: str | None = None
     goal: str | None = None
     show: str | None = None
-    results: str | None = None
+    show_rows: str | None = None
+    full_stop: str = ""
     marks: str | None = None
     opening: str | None = None
     quiet: bool = False
     keeps_bytes: bool = False
+    cons_lists: bool = False
 
     def function(self, role: str) -> Callable[..., Any]:
         """The function that the field named `role` points to."""
@@ -83,7 +86,8 @@ _CLIPS = Format(
     "clips",
     ".clips",
     (".clp", ".clips", ".bat", ".fct"),
-    library="library",
+    library="functions",
+    goal="read_goal",
     opening=r"\(",
     quiet=True,
     keeps_bytes=True,
@@ -101,6 +105,9 @@ _ROWS = (
         library="library",
         goal="read_goal",
         show="show",
+        show_rows="show_rows",
+        full_stop=".",
+        cons_lists=True,
         opening=r"""[\w{?'"$]""",
     ),
 )

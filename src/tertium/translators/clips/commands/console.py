@@ -1,0 +1,116 @@
+"""The prompt: reads commands, carries them out and shows their values.
+
+`batch` feeds it a file as though someone typed it, so `read` takes its answers from there too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ....model.context import Context
+from ....model.errors import Error, InputError
+from ....model.source import Source
+from ....model.terms import VOID, Value
+from ..library.reading import Input
+from ..library.streams import DRIBBLE, write
+from ..library.table import Functions
+from ..printing import show
+from .loading import perform, source_named
+from .session import reader_of, state
+
+FUNCTIONS = Functions()
+PROMPT = "CLIPS> "
+_CONSOLE = "clips.console"
+_TERMINAL = "clips.terminal"
+
+
+class Console:
+    """`ask(prompt)` shows a prompt and gives a line with its end, or nothing at the end of input.
+    Without it, the console stops when its batch files are used up."""
+
+    def __init__(self, context: Context, ask: Callable[[str], str] | None = None) -> None:
+        self.context = context
+        self.ask = ask
+        self.failed = False
+        self._queued: list[str] = []
+
+    def queue(self, text: str) -> None:
+        lines = [f"{line}\n" for line in text.removesuffix("\n").split("\n")]
+        self._queued += reversed(lines)
+
+    def run(self) -> None:
+        kept = self.context.state
+        outer = kept.pop(_TERMINAL, None)
+        kept[_CONSOLE], kept[_TERMINAL] = self, Input(self._answer)
+        try:
+            while (text := self._command()) is not None:
+                self.enter(text)
+        finally:
+            del kept[_CONSOLE], kept[_TERMINAL]
+            if outer is not None:
+                kept[_TERMINAL] = outer
+
+    def enter(self, text: str) -> None:
+        context = self.context
+        reader = reader_of(context, Source("<input>", text))
+        offset = reader.parser.skip(0)
+        try:
+            while offset < len(text):
+                value, _, end = perform(context, reader, offset)
+                if value is not VOID:
+                    write(context, show(value) + "\n")
+                offset = reader.parser.skip(end)
+        except Error as error:
+            self.failed = True
+            context.sandbox.stdout.flush()
+            write(context, f"{error}\n", "stderr")
+
+    def _line(self, prompt: str) -> str:
+        if self._queued:
+            line = self._queued.pop()
+            write(self.context, prompt + line)
+            return line
+        line = self.ask(prompt) if self.ask else ""
+        if line and DRIBBLE in self.context.state:
+            self.context.state[DRIBBLE].write(prompt + line)
+        return line
+
+    def _answer(self) -> str:
+        if self._queued or self.ask:
+            return self._line("")
+        self.context.sandbox.stdout.flush()
+        return self.context.sandbox.stdin.readline()
+
+    def _command(self) -> str | None:
+        text = ""
+        while not self._is_complete(text):
+            line = self._line("" if text else PROMPT)
+            if not line:
+                return text if text.strip() else None
+            text += line
+            if not self._queued and not text.strip():
+                text = ""
+        return text
+
+    def _is_complete(self, text: str) -> bool:
+        parser = state(self.context).dialect.parser(Source("", text))
+        offset = first = parser.skip(0)
+        try:
+            while offset < len(text):
+                offset = parser.skip(parser.node(offset)[1])
+        except InputError:
+            return text[offset] == ")"
+        return first < len(text)
+
+
+@FUNCTIONS.define("batch")
+def batch(context: Context, path: Value) -> Value:
+    source = source_named(context, "batch", path)
+    if source is None:
+        return False
+    running = context.state.get(_CONSOLE)
+    console = running or Console(context)
+    console.queue(source.text)
+    if running is None:
+        console.run()
+    return True
