@@ -1,0 +1,184 @@
+"""Reads the model in the author's terms: no auxiliary predicates, and classical negation back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..engine import Engine
+from ..model.conditions import And, Atom, Condition, Exists, Or
+from ..model.program import Query
+from ..model.record import identity, replace
+from ..model.terms import Term, Truth, Value, Variable, variables
+from . import layers
+from .clauses import without_calls
+from .knowledge import Knowledge
+from .names import ADDRESS
+from .ordering import ordered
+from .scopes import certain, conjuncts
+from .storage import Row, atom_of, row_of
+
+
+class Answer(NamedTuple):
+    """Values for a goal's variables, and whether the goal is then true or undefined."""
+
+    bindings: dict[str, Value]
+    truth: Truth
+
+
+def matches(
+    engine: Engine, condition: Condition, terms: tuple[Term, ...], possible: bool
+) -> list[tuple[Value, ...]]:
+    """As `Engine.query`, for a condition in any order."""
+    body = ordered(without_calls(condition, set(variables(condition))), terms)
+    return engine.query(And(tuple(body)), terms, possible=possible)
+
+
+def query(knowledge: Knowledge, condition: Condition) -> list[Answer]:
+    """Each distinct answer, the true ones first."""
+    goal = layers.expand_goal(condition)
+    written = [name for name in variables(condition) if "#" not in name]
+    found: dict[Truth, dict[object, dict[str, Value]]] = {Truth.TRUE: {}, Truth.UNDEFINED: {}}
+    for branch in _branches(goal):
+        bound = certain(branch)
+        names = tuple(name for name in written if name in bound)
+        terms = tuple(map(Variable, names))
+        with knowledge.asking(_statement(knowledge, goal, branch)):
+            asked = knowledge.compiler.goal(branch)
+            for truth, answers in found.items():
+                if truth is Truth.TRUE or knowledge.may_be_undefined(asked):
+                    for row in matches(knowledge.engine, asked, terms, truth is not Truth.TRUE):
+                        answers[names, identity(row)] = dict(zip(names, row, strict=True))
+    true = found[Truth.TRUE]
+    return [
+        Answer(bindings, truth)
+        for truth, answers in found.items()
+        for key, bindings in answers.items()
+        if answers is true or key not in true
+    ]
+
+
+def _statement(knowledge: Knowledge, goal: Condition, branch: Condition) -> Query:
+    whole = Query(goal)
+    return whole if goal is branch or knowledge.compiler.has(whole) else Query(branch)
+
+
+def _branches(goal: Condition) -> list[Condition]:
+    """Alternatives at the top may bind different variables."""
+    parts = conjuncts(goal)
+    if len(parts) == 1 and type(parts[0]) is Or:
+        return [inner for branch in parts[0].conditions for inner in _branches(branch)]
+    return [goal]
+
+
+def truth_of(knowledge: Knowledge, atom: Atom) -> Truth:
+    """For an atom with variables or only some of its slots, the best truth of any instance."""
+    answers = query(knowledge, atom)
+    return answers[0].truth if answers else Truth.FALSE
+
+
+def rows(knowledge: Knowledge, predicate: str, truth: Truth, derived: bool) -> list[Row]:
+    knowledge.solve()
+    compiler = knowledge.compiler
+    if compiler.hides(predicate):
+        return []
+    if _is_plain(knowledge, predicate, derived) and not _rewritten(knowledge):
+        return knowledge.engine.rows(predicate, truth, derived)
+    stored = [predicate, *_rewritten(knowledge)]
+    pairs = (row_of(atom) for atom, t in _restored(knowledge, stored, derived) if t is truth)
+    return [row for name, row in pairs if name == predicate]
+
+
+def counts(knowledge: Knowledge, derived: bool) -> dict[str, tuple[int, int]]:
+    knowledge.solve()
+    stored = knowledge.engine.counts(derived)
+    indirect = _indirect(knowledge, list(stored), derived)
+    result = {
+        predicate: (0, 0) if predicate in indirect else pair
+        for predicate, pair in stored.items()
+        if not knowledge.compiler.hides(predicate) and not knowledge.compiler.rewrites(predicate)
+    }
+    for atom, truth in _restored(knowledge, list(indirect), derived):
+        true, undefined = result.get(predicate := row_of(atom)[0], (0, 0))
+        result[predicate] = (true + 1, undefined) if truth is Truth.TRUE else (true, undefined + 1)
+    return result
+
+
+def conclusions(knowledge: Knowledge, derived: bool) -> Iterator[tuple[Atom, Truth]]:
+    knowledge.solve()
+    stored = list(knowledge.engine.counts())
+    indirect = _indirect(knowledge, stored, derived)
+    for predicate in stored:
+        if predicate not in indirect and not knowledge.compiler.hides(predicate):
+            yield from _stored(knowledge.engine, predicate, derived)
+    yield from _restored(knowledge, list(indirect), derived)
+
+
+def conclusions_for(
+    knowledge: Knowledge, condition: Condition, derived: bool
+) -> list[tuple[Atom, Truth]]:
+    """The conclusions that stand for a positive atom of `condition` in some answer."""
+    engine = knowledge.engine
+    found: dict[object, tuple[Atom, Truth]] = {}
+    with knowledge.asking(Query(layers.expand_goal(condition))) as goal:
+        for marked in _each_atom_marked(goal):
+            for (address,) in matches(engine, marked, (ADDRESS,), possible=True):
+                fact = engine.fact(address)
+                atom = fact and knowledge.compiler.restore(fact)
+                if atom and not (derived and knowledge.storage.is_given(engine, atom)):
+                    found[identity(atom)] = (atom, engine.truth(address))
+    return list(found.values())
+
+
+def _each_atom_marked(condition: Condition) -> Iterator[Condition]:
+    match condition:
+        case Atom():
+            yield replace(condition, address=ADDRESS)
+        case Exists(inner):
+            yield from _each_atom_marked(inner)
+        case Or(branches):
+            for branch in branches:
+                yield from _each_atom_marked(branch)
+        case And(parts):
+            for index, part in enumerate(parts):
+                for marked in _each_atom_marked(part):
+                    yield And((*parts[:index], marked, *parts[index + 1 :]))
+
+
+def _is_plain(knowledge: Knowledge, predicate: str, derived: bool) -> bool:
+    """Whether the engine's rows of `predicate` are the author's."""
+    moved = derived and predicate in knowledge.storage.predicates
+    return not moved and not knowledge.compiler.rewrites(predicate)
+
+
+def _rewritten(knowledge: Knowledge) -> list[str]:
+    if not knowledge.compiler.restores:
+        return []
+    return list(filter(knowledge.compiler.rewrites, knowledge.engine.counts()))
+
+
+def _indirect(knowledge: Knowledge, stored: list[str], derived: bool) -> dict[str, None]:
+    return dict.fromkeys(p for p in stored if not _is_plain(knowledge, p, derived))
+
+
+def _stored(engine: Engine, predicate: str, derived: bool) -> Iterator[tuple[Atom, Truth]]:
+    for truth in (Truth.TRUE, Truth.UNDEFINED):
+        for row in engine.rows(predicate, truth, derived):
+            yield atom_of(predicate, row), truth
+
+
+def _restored(knowledge: Knowledge, stored: list[str], derived: bool) -> list[tuple[Atom, Truth]]:
+    found: dict[object, tuple[Atom, Truth]] = {}
+    for predicate in dict.fromkeys(stored):
+        for truth in (Truth.TRUE, Truth.UNDEFINED):
+            for row in knowledge.engine.rows(predicate, truth, derived):
+                atom = knowledge.compiler.restore(stored_atom(predicate, row))
+                if atom and not (derived and knowledge.storage.is_given(knowledge.engine, atom)):
+                    key = identity(atom)
+                    if truth is Truth.TRUE or key not in found:
+                        found[key] = (atom, truth)
+    return list(found.values())
+
+
+def stored_atom(predicate: str, row: Row) -> Atom:
+    return Atom(predicate, slots=tuple(row.items())) if type(row) is dict else Atom(predicate, row)
