@@ -1,0 +1,86 @@
+"""Finds all that is wrong with a program, without running it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .loading import File, Loader, Options, source_of
+from .model.errors import Diagnostic, Error
+from .model.program import Program, Statement
+from .model.record import replace
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from .rulebase import RuleBase
+
+# Each fault that compiling finds costs another compilation.
+_MOST_FAULTS = 100
+
+
+def check(*files: File, **options: Unpack[Options]) -> list[Diagnostic]:
+    """Every error and warning, in the order of the files and lines. Takes what `load` takes."""
+    loader = Loader(options, keep_going=True)
+    found: list[Diagnostic] = []
+    names = []
+    for file in files:
+        try:
+            source = source_of(file)
+            names.append(source.name)
+            loader.read(source)
+        except Error as error:
+            found.append(_diagnostic("unreadable", error))
+    found += loader.reading.earlier.diagnostics
+    try:
+        found += _analysed(loader, loader.program())
+    except Error as error:
+        found.append(_diagnostic("error", error))
+
+    def place(diagnostic: Diagnostic) -> tuple[int, str, int]:
+        if (position := diagnostic.position) is None:
+            return -1, "", 0
+        name = position.source.name
+        return names.index(name) if name in names else len(names), name, position.offset
+
+    return sorted({(place(d), d.message): d for d in found}.values(), key=place)
+
+
+def _analysed(loader: Loader, program: Program) -> list[Diagnostic]:
+    """Compiles the program, again without each statement that is at fault."""
+    faults = []
+    for _ in range(_MOST_FAULTS):
+        try:
+            rules = loader.build(program)
+        except Error as error:
+            faults.append(_diagnostic("error", error))
+            culprit = _statement_at(error, program)
+            if culprit is None:
+                return faults
+            others = tuple([s for s in program.statements if s is not culprit])
+            program = replace(program, statements=others)
+        else:
+            return faults + _remarks(rules, program)
+    return [*faults, Diagnostic("too-many", f"stopped after {_MOST_FAULTS} errors")]
+
+
+def _remarks(rules: RuleBase, program: Program) -> list[Diagnostic]:
+    if program.semantics == "production":
+        from .wfs.order_check import order_warnings
+
+        return order_warnings(program)
+    return []
+
+
+def _statement_at(error: Error, program: Program) -> Statement | None:
+    at = error.position
+    before = [
+        (position.offset, index)
+        for index, statement in enumerate(program.statements)
+        if at and (position := statement.position)
+        if position.source is at.source and position.offset <= at.offset
+    ]
+    return program.statements[max(before)[1]] if before else None
+
+
+def _diagnostic(code: str, error: Error) -> Diagnostic:
+    return Diagnostic(code, error.message, error.position, error.rule, error.hint, is_error=True)

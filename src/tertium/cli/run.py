@@ -1,0 +1,70 @@
+"""`tertium run`"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import time
+
+import tertium
+
+from . import options
+from .process import note
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_program_options(parser)
+    add = parser.add_argument
+    add(
+        "--format", type=str.lower, metavar="F", help="print the result in a language, or as counts"
+    )
+    add("--query", metavar="GOAL", help="print only the conclusions that match GOAL")
+    add("--derived", action="store_true", help="leave out the facts that were given")
+    add("--trace", action="store_true", help="show each firing, or each round, on standard error")
+    add("--stats", action="store_true", help="show times and a profile of the rules there")
+    options.add_limit_options(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    if args.format:
+        from ..listing import check_format
+
+        check_format(args.format)
+    began = time.perf_counter()
+    rules = options.load(args)
+    loaded = time.perf_counter()
+    session = rules.session(start=False)
+    if args.trace:
+        session.trace(note)
+    if args.stats:
+        session.measure()
+    try:
+        run_to_end(rules, session, final=True, show_progress=not args.trace)
+    finally:
+        # A run that is cut short is the one whose profile is wanted most.
+        if args.stats:
+            from .stats import report
+
+            note(report(session, loaded - began, time.perf_counter() - loaded))
+    if format := args.format or rules.result_format:
+        sys.stdout.write(session.dumps(format, derived=args.derived))
+    return (session.exit_status or 0) % 256
+
+
+def run_to_end(
+    rules: tertium.RuleBase, session: tertium.Session, final: bool, show_progress: bool = True
+) -> None:
+    """Starts `session`, and runs it unless the program sees to that itself."""
+
+    def work() -> None:
+        session.start(final=final)
+        if not rules.runs_itself or rules.semantics == "well-founded":
+            session.run()
+
+    if show_progress and sys.stderr.isatty():
+        from .progress import progress_line
+
+        with progress_line(session):
+            work()
+    else:
+        work()

@@ -1,0 +1,62 @@
+"""A session's conclusions as sorted lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from . import translators
+from .model.conditions import Atom
+from .model.errors import InputError, near_spelling
+from .model.record import identity
+from .model.rows import Row, atom_of, row_of
+from .model.terms import Truth
+
+if TYPE_CHECKING:
+    from .session import Group
+
+COUNTS = "counts"
+
+
+def check_format(name: str) -> None:
+    known = [COUNTS, *(row.name for row in translators.FORMATS.values() if row.show)]
+    if name not in known:
+        hint = near_spelling(str(name), known) or f"choose from {', '.join(known)}"
+        raise InputError(f"results cannot be shown as {name}", hint=hint)
+
+
+def grouped(conclusions: Iterable[tuple[Atom, Truth]]) -> list[Group]:
+    """Each distinct conclusion, with the others of its predicate and truth."""
+    groups: dict[tuple[str, Truth], list[Row]] = {}
+    for atom, truth in {identity(pair[0]): pair for pair in conclusions}.values():
+        predicate, row = row_of(atom)
+        groups.setdefault((predicate, truth), []).append(row)
+    return [(*key, rows) for key, rows in groups.items()]
+
+
+def count_lines(counts: Mapping[str, tuple[int, int]]) -> str:
+    return "".join(f"{name} {true} {other}\n" for name, (true, other) in sorted(counts.items()))
+
+
+def lines(groups: Iterable[Group], format: str) -> str:
+    check_format(format)
+    if format == COUNTS:
+        sizes = {(predicate, truth): len(rows) for predicate, truth, rows in groups}
+        return count_lines(
+            {
+                name: (sizes.get((name, Truth.TRUE), 0), sizes.get((name, Truth.UNDEFINED), 0))
+                for name, _ in sizes
+            }
+        )
+    language = translators.named(format)
+    found: dict[Truth, list[str]] = {Truth.TRUE: [], Truth.UNDEFINED: []}
+    for predicate, truth, rows in groups:
+        if language.show_rows:
+            found[truth] += language.function("show_rows")(predicate, rows)
+        else:
+            show = language.function("show")
+            found[truth] += [show(atom_of(predicate, row)) for row in rows]
+    # The full stop takes part in the order: `p(a).` comes before `p.`
+    stop = language.full_stop
+    true, undefined = (sorted([line + stop for line in part]) for part in found.values())
+    return "\n".join([*true, *[f"undefined {line}" for line in undefined], ""])

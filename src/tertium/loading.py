@@ -1,0 +1,158 @@
+"""Reads files and texts of any mix of languages into one rule base."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypedDict, get_args
+
+from . import translators
+from .engine import Limits
+from .model.errors import InputError, near_spelling
+from .model.program import Program, Rule, Semantics
+from .model.reading import Reading
+from .model.record import replace
+from .model.sandbox import Sandbox
+from .model.source import Source
+from .rulebase import RuleBase
+from .texts import adapted
+from .translators.decoding import decode, from_text, read_source
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+File: TypeAlias = "str | os.PathLike[str] | IO[str] | IO[bytes]"
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `load`, `loads` and `check`.
+
+    format      the language, where suffix and content should not decide
+    semantics   "production" or "well-founded", instead of the language's own
+    functions   Python functions that rules may call, by name
+    limits      bounds on each run
+    allow       permissions: files, shell, network, python
+    readable    folders whose files the rules may read without `allow`
+    writable    folders in which they may also write
+    base        the IRI that relative ones are resolved against
+    maps        for a prefix of addresses, the folder that serves them
+    query       the only goal that will be asked, so that only what it needs is computed
+    """
+
+    format: str | None
+    semantics: Semantics | None
+    functions: Mapping[str, Callable[..., Any]]
+    limits: Limits
+    allow: Iterable[str]
+    readable: Iterable[str | os.PathLike[str]]
+    writable: Iterable[str | os.PathLike[str]]
+    base: str | None
+    maps: Mapping[str, str | os.PathLike[str]]
+    query: str | None
+
+
+def load(*files: File, **options: Unpack[Options]) -> RuleBase:
+    """One rule base from paths or open files, each in whatever language. See `Options`."""
+    return _load(map(source_of, files), options)
+
+
+def loads(
+    text: str | bytes, format: str | None = None, *, name: str = "<text>", **options: Any
+) -> RuleBase:
+    """A rule base from source text, which messages call `name`. The options are `load`'s."""
+    return _load([_text_source(text, name)], {"format": format, **options})  # type: ignore[typeddict-item]
+
+
+def _load(sources: Iterable[Source], options: Options) -> RuleBase:
+    loader = Loader(options)
+    for source in sources:
+        loader.read(source)
+    return loader.build(loader.program())
+
+
+def source_of(file: File) -> Source:
+    if isinstance(file, str | os.PathLike):
+        path = os.fsdecode(file)
+        if "\n" in path:
+            raise InputError("load takes paths", hint="for source text, use tertium.loads")
+        return read_source(path)
+    if not hasattr(file, "read"):
+        raise InputError(f"expected a path or an open file, not {type(file).__name__}")
+    return _text_source(file.read(), str(getattr(file, "name", "<file>")))
+
+
+def _text_source(text: str | bytes, name: str) -> Source:
+    if isinstance(text, bytes):
+        return decode(text, name)
+    if not isinstance(text, str):
+        hint = "for a file, use tertium.load"
+        raise InputError(f"expected source text, not {type(text).__name__}", hint=hint)
+    return from_text(text, name)
+
+
+def _reading_for(options: Options) -> Reading:
+    """Checks the options, and gives what the first reader starts from."""
+    for name in options:
+        _choose("option", name, Options.__annotations__)
+    if semantics := options.get("semantics"):
+        _choose("semantics", semantics, get_args(Semantics))
+    if format := options.get("format"):
+        translators.named(format).function("reader")
+    if not isinstance(options.get("limits", Limits()), Limits):
+        raise InputError("limits must be a tertium.Limits", hint="as in Limits(firings=1000)")
+    functions = options.get("functions", {})
+    if not isinstance(functions, Mapping) or not all(map(callable, functions.values())):
+        raise InputError("functions must map each name to a function")
+    maps = tuple((prefix, os.fspath(folder)) for prefix, folder in options.get("maps", {}).items())
+    sandbox = Sandbox(
+        [name for names in _several(options.get("allow")) for name in names.split(",") if name],
+        [*_several(options.get("readable")), *[folder for _, folder in maps]],
+        _several(options.get("writable")),
+    )
+    return Reading(sandbox, functions=frozenset(functions), base=options.get("base"), maps=maps)
+
+
+def _several(value: Any) -> list[str]:
+    """A lone string must not be taken for its letters: "/" would be one of the folders."""
+    lone = isinstance(value, str | os.PathLike)
+    return [os.fspath(item) for item in ([value] if lone else value or ())]
+
+
+def _choose(kind: str, name: str, known: Iterable[str]) -> None:
+    if name not in known:
+        hint = near_spelling(str(name), known) or f"choose from {', '.join(known)}"
+        raise InputError(f"there is no {kind} named {name}", hint=hint)
+
+
+class Loader:
+    """Reads sources one after another, each with the earlier ones in view."""
+
+    def __init__(self, options: Options, keep_going: bool = False) -> None:
+        self.options = options
+        self.reading = replace(_reading_for(options), keep_going=keep_going)
+        self.parts: list[Program] = []
+
+    def read(self, source: Source) -> None:
+        name = self.options.get("format")
+        language = translators.named(name) if name else translators.detect(source)
+        part = language.read(source, self.reading)
+        self.parts.append(part)
+        self.reading = replace(self.reading, earlier=self.reading.earlier.merged(part))
+
+    def program(self) -> Program:
+        """The whole, in the language and semantics of the first source that holds rules."""
+        ruling = (p for p in self.parts if any(type(s) is Rule for s in p.statements))
+        first = next(ruling, self.reading.earlier)
+        semantics = self.options.get("semantics") or first.semantics or "production"
+        whole = Program((), first.language, semantics)
+        for part in self.parts:
+            whole = whole.merged(adapted(part, whole))
+        return whole
+
+    def build(self, program: Program) -> RuleBase:
+        return RuleBase(
+            replace(self.reading, earlier=program, keep_going=False),
+            dict(self.options.get("functions", {})),
+            self.options.get("limits", Limits()),
+            self.options.get("query"),
+        )

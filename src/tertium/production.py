@@ -1,0 +1,147 @@
+"""Sessions in production semantics."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from . import translators
+from .engine import Engine, Limits
+from .facts import Fact
+from .model.conditions import Atom, Condition
+from .model.errors import InputError
+from .model.program import Program, Rule, Statement
+from .model.reading import Reading
+from .model.rows import Row
+from .model.sandbox import Sandbox
+from .model.terms import Truth
+from .results import Changes
+from .session import Group, Session, no_such_rule
+
+if TYPE_CHECKING:
+    from .watching import Journal
+    from .wfs.explanation import Explanation
+
+
+class ProductionSession(Session):
+    __slots__ = ("_journal", "_script")
+
+    def __init__(
+        self,
+        reading: Reading,
+        functions: dict[str, Callable[..., Any]],
+        limits: Limits,
+        goals: Sequence[Condition],
+    ) -> None:
+        engine = Engine(translators.library, reading.sandbox, limits)
+        super().__init__(engine, reading, goals)
+        for name, function in functions.items():
+            self.register(name, function)
+        self._script = engine.prepare(reading.earlier.statements)
+        self._journal: Journal | None = None
+
+    def _spawn(self, sandbox: Sandbox | None, limits: Limits | None, changes: bool) -> Session:
+        other = object.__new__(ProductionSession)
+        other._engine = self._engine.copy(sandbox, limits)
+        other._reading, other._script, other._goals = self._reading, self._script, self._goals
+        other._lists, other._journal, other._started = self._lists, None, False
+        if changes:
+            from .watching import Journal
+
+            other._journal = Journal(other._engine, self._reading.earlier.auxiliary)
+        return other
+
+    def start(self, *, final: bool = False) -> None:
+        self._begin()
+        self._engine.start(self._script, self._reading.earlier.runs_itself)
+
+    def reset(self) -> None:
+        self._engine.reset()
+
+    def run(self, limit: int | None = None) -> Changes:
+        if limit is not None and (type(limit) is not int or limit < 0):
+            raise InputError(f"a run's limit is a number of firings, not {limit!r}")
+        firings = self._engine.run(limit)
+        if self._journal is None:
+            return Changes(firings)
+        return Changes(firings, self._journal.take(), self._lists and self._lists.outward)
+
+    def counts(self, *, derived: bool = False) -> dict[str, tuple[int, int]]:
+        hidden = self._reading.earlier.auxiliary
+        return {name: n for name, n in self._engine.counts(derived).items() if name not in hidden}
+
+    def trace(self, listener: Callable[[str], object]) -> None:
+        from .watching import trace
+
+        show = self._own_format().function("show")
+        trace(self._engine, self._reading.earlier.auxiliary, show, listener)
+
+    def explain(self, goal: str | Fact, *, format: str | None = None) -> Explanation:
+        if not isinstance(goal, str) or goal not in self._engine.definitions(Rule):
+            return super().explain(goal, format=format)
+        from .wfs.firings import explain_rule
+
+        return explain_rule(self._engine, goal, self._own_format().function("show"))
+
+    def _add(self, predicate: str, row: Row) -> None:
+        try:
+            self._engine.add(predicate, row)
+        except InputError:
+            raise
+        except BaseException:
+            # The fact went in, and then a rule's test failed on it.
+            if address := self._engine.find(predicate, row):
+                self._engine.retract(address)
+            raise
+
+    def _update(self, added: list[Statement | Fact], removed: list[Statement | Fact]) -> None:
+        from .updates import update
+
+        update(self._engine, added, removed)
+
+    def _rules_named(self, name: str) -> list[Rule]:
+        rules = self._engine.definitions(Rule)
+        found = [rule for key, rule in rules.items() if name in (key, key.rpartition("#")[0])]
+        if not found:
+            raise no_such_rule(name, rules)
+        return found
+
+    def _rows(self, predicate: str, truth: Truth, derived: bool) -> list[Row]:
+        return self._engine.rows(predicate, truth, derived)
+
+    def _answers(self, goal: Condition) -> Sequence[tuple[dict[str, Any], Truth]]:
+        from .wfs.answers import production_query
+
+        return production_query(self._engine, goal)
+
+    def _matching(self, goals: Sequence[Condition], derived: bool) -> Iterable[Group]:
+        from .listing import grouped
+        from .wfs.answers import production_conclusions
+
+        engine = self._engine
+        addresses = (a for goal in goals for a in production_conclusions(engine, goal))
+        atoms = (engine.fact(a) for a in addresses if not derived or engine.asserted_by(a))
+        return grouped((atom, Truth.TRUE) for atom in atoms if atom)
+
+    def _explain(self, atom: Atom) -> Explanation:
+        from .wfs.firings import explain_fact
+
+        return explain_fact(self._engine, atom, self._own_format().function("show"))
+
+    def _compiled(self) -> Program:
+        return self._reading.earlier
+
+    def _add_sensor(
+        self, predicate: str, function: Callable[..., Any], bound: Sequence[int | str]
+    ) -> None:
+        raise _only_well_founded("a sensor")
+
+    def _add_effector(self, predicate: str, function: Callable[..., Any]) -> None:
+        raise _only_well_founded("an effector")
+
+
+def _only_well_founded(what: str) -> InputError:
+    return InputError(
+        f"{what} needs well-founded semantics",
+        hint='load with semantics="well-founded", or have the rules call one of functions=',
+    )

@@ -1,0 +1,119 @@
+"""A program that is compiled once, for any number of sessions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TextIO
+
+from . import translators
+from .engine import Limits
+from .model.conditions import Condition
+from .model.errors import Diagnostic, InputError
+from .model.program import Query, Semantics
+from .model.reading import Reading
+from .model.record import replace
+from .model.sandbox import Sandbox
+from .texts import read_goal
+
+if TYPE_CHECKING:
+    from .session import Session
+
+
+class RuleBase:
+    """Immutable, picklable and shared by threads. `tertium.load` and `tertium.loads` make one."""
+
+    __slots__ = ("_description", "_prototype")
+
+    def __init__(
+        self,
+        reading: Reading,
+        functions: dict[str, Callable[..., Any]],
+        limits: Limits,
+        query: str | None,
+    ) -> None:
+        self._description = (reading, functions, limits, query)
+        goals: list[Condition]
+        if query is None:
+            goals = [s.condition for s in reading.earlier.statements if type(s) is Query]
+        else:
+            goals = [read_goal(query, reading)]
+        self._prototype: Session
+        if self.semantics == "production":
+            from .production import ProductionSession
+
+            self._prototype = ProductionSession(reading, functions, limits, goals)
+        else:
+            from .well_founded import WellFoundedSession
+
+            self._prototype = WellFoundedSession(reading, functions, limits, goals)
+
+    def session(
+        self,
+        *,
+        limits: Limits | None = None,
+        stdin: TextIO | None = None,
+        stdout: TextIO | None = None,
+        stderr: TextIO | None = None,
+        changes: bool = False,
+        start: bool = True,
+    ) -> Session:
+        """A new session that holds the program's facts and has run its top-level commands.
+
+        The streams stand in for the process's own. `changes` has a production session report
+        them from `run`, as a well-founded one always does. Without `start`, the caller can set up
+        tracing, sensors or functions first, and must then call `Session.start`.
+        """
+        sandbox = None
+        if stdin is not None or stdout is not None or stderr is not None:
+            own = self._description[0].sandbox
+            sandbox = Sandbox(own.allowed, own.readable, own.writable, stdin, stdout, stderr)
+        if limits is not None and not isinstance(limits, Limits):
+            raise InputError("limits must be a tertium.Limits", hint="as in Limits(firings=1000)")
+        session = self._prototype._spawn(sandbox, limits, changes)
+        if start:
+            session.start()
+        return session
+
+    @property
+    def language(self) -> str | None:
+        """That of the first source with rules; the default for a session's texts and results."""
+        return self._description[0].earlier.language
+
+    @property
+    def semantics(self) -> Semantics:
+        return self._description[0].earlier.semantics or "production"
+
+    @property
+    def runs_itself(self) -> bool:
+        """Whether a top-level command runs the rules, so that starting a session does."""
+        return self._description[0].earlier.runs_itself
+
+    @property
+    def result_format(self) -> str | None:
+        """What `tertium run` prints the result in unless it is told, or None if it prints none."""
+        language = translators.named(self.language or "swsl")
+        if language.quiet and self.semantics == "production" and not self._prototype._goals:
+            return None
+        return self._prototype._own_format().name
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """What the readers remarked on. `tertium.check` looks further."""
+        return self._description[0].earlier.diagnostics
+
+    def dumps(self, format: str | None = None, *, compile: bool = False) -> str:
+        """The program as source text. `compile` gives the normal rules that priorities, classical
+        negation and the other logic features are turned into."""
+        write = translators.named(format or self.language or "swsl").function("writer")
+        program = self._description[0].earlier
+        if compile:
+            program = replace(self._prototype._compiled(), language=program.language)
+        text: str = write(program)
+        return text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RuleBase, self._description
+
+    def __repr__(self) -> str:
+        count = len(self._description[0].earlier.statements)
+        return f"<RuleBase: {self.language}, {self.semantics}, {count} statements>"

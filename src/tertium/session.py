@@ -1,0 +1,300 @@
+"""One working memory over a rule base. The two semantics fill in the private methods."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from . import translators
+from .engine import Engine, Limits, Profile
+from .facts import Fact, fact_of
+from .model.conditions import Atom, Condition
+from .model.errors import InputError, near_spelling
+from .model.program import Command, Facts, Mutex, Program, Query, Rule, Statement
+from .model.reading import Reading
+from .model.record import replace
+from .model.rows import Row
+from .model.sandbox import Sandbox
+from .model.terms import Truth
+from .results import Answer, Changes
+from .texts import conjuncts, read_addition, read_goal
+from .translators import Format
+
+if TYPE_CHECKING:
+    from .wfs.explanation import Explanation
+
+Item: TypeAlias = "Fact | str | Iterable[Item]"
+#: Conclusions of one predicate that are all true, or all undefined.
+Group: TypeAlias = tuple[str, Truth, list[Row]]
+
+_TRUE = Truth.TRUE
+
+
+class Session(ABC):
+    """Facts, and what the rules make of them. It belongs to one thread at a time.
+
+    Source text is in the rule base's language, unless `format` names another.
+    """
+
+    __slots__ = ("__weakref__", "_engine", "_goals", "_lists", "_reading", "_started")
+
+    _engine: Engine
+    _goals: Sequence[Condition]
+    _reading: Reading
+    _started: bool
+
+    def __init__(self, engine: Engine, reading: Reading, goals: Sequence[Condition]) -> None:
+        self._engine, self._reading, self._goals, self._started = engine, reading, goals, False
+        self._lists = None
+        if reading.earlier.language and translators.named(reading.earlier.language).cons_lists:
+            from .lists import LISTS
+
+            self._lists = LISTS
+
+    # Changing it
+
+    def add(self, item: Item, /, *more: Item, format: str | None = None) -> None:
+        """Adds facts, and source text with facts, rules or mutexes. All that one call is given,
+        in lists or not, is one batch: if it raises, nothing has changed."""
+        if type(item) is Fact and not more and self._lists is None:
+            self._add(item.predicate, item._row)
+        else:
+            self.update(add=(item, *more), format=format)
+
+    def remove(self, *items: Item, rule: str | None = None, format: str | None = None) -> None:
+        """Removes whatever `add` takes, and the rules with the name or label `rule`.
+
+        A fact that is not there is no error, and a rule that is not there is one.
+        """
+        removed = self._removals(items, format)
+        self._update([], removed if rule is None else [*removed, *self._rules_named(rule)])
+
+    def update(self, *, add: Item = (), remove: Item = (), format: str | None = None) -> None:
+        """Removes and adds as one batch."""
+        before, removed = self._reading, self._removals(remove, format)
+        try:
+            self._update(list(self._statements(add, format)), removed)
+        except BaseException:
+            self._reading = before
+            raise
+
+    @abstractmethod
+    def run(self, limit: int | None = None) -> Changes:
+        """Fires rules until none is left, or `limit` have fired. In well-founded semantics, brings
+        the model up to date and then runs the effects."""
+
+    @abstractmethod
+    def start(self, *, final: bool = False) -> None:
+        """Gives the program's facts and runs its commands, after `RuleBase.session(start=False)`.
+        `final` promises that nothing will be added, removed or explained, which saves memory."""
+
+    @abstractmethod
+    def reset(self) -> None:
+        """Goes back to the program's own facts. The rules stay as they are."""
+
+    # Reading it
+
+    def facts(
+        self, predicate: str | None = None, truth: Truth = _TRUE, *, derived: bool = False
+    ) -> list[Fact]:
+        """The true facts, or the undefined ones; each predicate's oldest first. `derived` leaves
+        out those that were given."""
+        if truth is not _TRUE and truth is not Truth.UNDEFINED:
+            raise InputError("only true and undefined facts can be listed")
+        if predicate is None:
+            return [f for name in self.counts() for f in self.facts(name, truth, derived=derived)]
+        if not isinstance(predicate, str):
+            raise InputError(f"a predicate is a name, not {type(predicate).__name__}")
+        rows = self._rows(predicate, truth, derived)
+        if self._lists is not None:
+            rows = list(map(self._lists.outward, rows))
+        return [fact_of(predicate, row) for row in rows]
+
+    @abstractmethod
+    def counts(self, *, derived: bool = False) -> dict[str, tuple[int, int]]:
+        """For each predicate, how many of its facts are true and how many undefined."""
+
+    def query(self, goal: str | Fact, *, format: str | None = None) -> list[Answer]:
+        """Each distinct answer to a rule's body, the true ones before the undefined ones."""
+        answers = self._answers(self._goal(goal, format))
+        if self._lists is None:
+            return [Answer(*answer) for answer in answers]
+        return [Answer(self._lists.outward(bindings), truth) for bindings, truth in answers]
+
+    def truth(self, goal: str | Fact, *, format: str | None = None) -> Truth:
+        """For a goal with variables, the best truth of any of its answers."""
+        answers = self._answers(self._goal(goal, format))
+        return answers[0][1] if answers else Truth.FALSE
+
+    def explain(self, goal: str | Fact, *, format: str | None = None) -> Explanation:
+        """Why an atom is true, false or undefined. In production semantics, which firing asserted
+        a fact, or for a rule's name, how far that rule has got."""
+        atom, *others = conjuncts(self._goal(goal, format)) or (None,)
+        if others or type(atom) is not Atom:
+            raise InputError(f"only one atom can be explained, and {goal} is none")
+        return self._explain(atom)
+
+    def dumps(
+        self, format: str | None = None, *, query: str | None = None, derived: bool = False
+    ) -> str:
+        """The conclusions as `tertium run` prints them: in a language, or as "counts".
+
+        `query` keeps those that match a goal; the default is the program's own goals, if any.
+        """
+        from . import listing
+
+        goals = self._goals if query is None else [self._goal(query, None)]
+        if format == listing.COUNTS and not goals:
+            return listing.count_lines(self.counts(derived=derived))
+        groups = self._matching(goals, derived) if goals else self._everything(derived)
+        return listing.lines(groups, format or self._own_format().name)
+
+    @property
+    def exit_status(self) -> int | None:
+        """Set once the program has called `exit`. Nothing runs after that."""
+        return self._engine.exit_status
+
+    # Calling out
+
+    def register(self, name: str, function: Callable[..., Any]) -> None:
+        """Lets text that is added from now on call `function`, or replaces one of `functions=`."""
+        _require_function(function)
+        self._engine.register(name, function if self._lists is None else self._lists.wrap(function))
+        self._reading = replace(self._reading, functions=self._reading.functions | {name})
+
+    def add_sensor(
+        self, predicate: str, function: Callable[..., Any], bound: Sequence[int | str] = ()
+    ) -> None:
+        """Answers `predicate` from Python. `function` takes the arguments at the `bound` places,
+        counted from 0, or the `bound` slots. It gives a bool if there are no others, or else their
+        values for each answer. It is asked each question once in a run."""
+        _require_function(function)
+        self._add_sensor(predicate, function, (bound,) if isinstance(bound, str | int) else bound)
+
+    def add_effector(self, predicate: str, function: Callable[..., Any]) -> None:
+        """Has `run` call `function(*args)` or `function(**slots)` once for each atom of `predicate`
+        that has become true, when the model is known."""
+        _require_function(function)
+        self._add_effector(predicate, function)
+
+    # Watching it
+
+    @abstractmethod
+    def trace(self, listener: Callable[[str], object]) -> None:
+        """Gives `listener` a line for each firing and each fact that comes or goes, or in
+        well-founded semantics for each round."""
+
+    def on_progress(self, listener: Callable[[], None] | None) -> None:
+        """Calls `listener` about ten times a second during long work. It may read `firings`."""
+        self._engine.on_progress = listener
+
+    def measure(self) -> None:
+        """Times the rules from now on, for `profile`."""
+        self._engine.measure()
+
+    def profile(self) -> list[Profile]:
+        """The `firings`, partial `matches` and `seconds` of each `rule`, the dearest first."""
+        rows = self._engine.profile()
+        return sorted(rows, key=lambda row: (row.seconds, row.matches, row.firings), reverse=True)
+
+    @property
+    def firings(self) -> int:
+        """So far. In well-founded semantics each derivation counts."""
+        return self._engine.firings
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise InputError("a Session cannot be copied or pickled", hint="its RuleBase can")
+
+    # From the caller's terms to the model's
+
+    def _statements(self, item: Item, format: str | None) -> Iterator[Statement | Fact]:
+        if isinstance(item, Fact):
+            lists = self._lists
+            yield item if lists is None else fact_of(item.predicate, lists.inward(item._row))
+        elif isinstance(item, str):
+            statements = read_addition(item, self._reading, format).statements
+            if declared := tuple(filter(_declares, statements)):
+                earlier = self._reading.earlier.merged(Program(declared))
+                self._reading = replace(self._reading, earlier=earlier)
+            yield from statements
+        elif isinstance(item, Iterable) and not isinstance(item, dict | bytes):
+            for part in item:
+                yield from self._statements(part, format)
+        else:
+            raise InputError(
+                f"expected a Fact or source text, not {type(item).__name__}",
+                hint='as in Fact("edge", 1, 2) or Fact("order", **row)',
+            )
+
+    def _removals(self, item: Item, format: str | None) -> list[Statement | Fact]:
+        before = self._reading
+        try:
+            return list(self._statements(item, format))
+        finally:
+            self._reading = before
+
+    def _goal(self, goal: str | Fact, format: str | None) -> Condition:
+        if not isinstance(goal, Fact):
+            return read_goal(goal, self._reading, format)
+        name = goal.predicate.removeprefix("neg ")
+        row = goal._row if self._lists is None else self._lists.inward(goal._row)
+        return replace(self._engine.atom(name, row), neg=name != goal.predicate)
+
+    def _own_format(self) -> Format:
+        own = translators.named(self._reading.earlier.language or "swsl")
+        return own if own.show else translators.named("swsl")
+
+    def _everything(self, derived: bool) -> Iterator[Group]:
+        for predicate, pair in self.counts(derived=derived).items():
+            for truth, count in zip((_TRUE, Truth.UNDEFINED), pair, strict=True):
+                if count:
+                    yield predicate, truth, self._rows(predicate, truth, derived)
+
+    def _begin(self) -> None:
+        if self._started:
+            raise InputError("this session has been started already")
+        self._started = True
+
+    # What each semantics has its own way to do
+
+    @abstractmethod
+    def _spawn(self, sandbox: Sandbox | None, limits: Limits | None, changes: bool) -> Session: ...
+    @abstractmethod
+    def _add(self, predicate: str, row: Row) -> None: ...
+    @abstractmethod
+    def _update(self, added: list[Statement | Fact], removed: list[Statement | Fact]) -> None: ...
+    @abstractmethod
+    def _rules_named(self, name: str) -> list[Rule]: ...
+    @abstractmethod
+    def _rows(self, predicate: str, truth: Truth, derived: bool) -> list[Row]: ...
+    @abstractmethod
+    def _answers(self, goal: Condition) -> Sequence[tuple[dict[str, Any], Truth]]: ...
+    @abstractmethod
+    def _matching(self, goals: Sequence[Condition], derived: bool) -> Iterable[Group]: ...
+    @abstractmethod
+    def _explain(self, atom: Atom) -> Explanation: ...
+    @abstractmethod
+    def _compiled(self) -> Program: ...
+    @abstractmethod
+    def _add_effector(self, predicate: str, function: Callable[..., Any]) -> None: ...
+    @abstractmethod
+    def _add_sensor(
+        self, predicate: str, function: Callable[..., Any], bound: Sequence[int | str]
+    ) -> None: ...
+
+
+def no_such_rule(name: str, known: Iterable[str]) -> InputError:
+    return InputError(f"there is no rule named {name}", hint=near_spelling(str(name), known))
+
+
+def _declares(statement: Statement) -> bool:
+    """Whether text that is read later may refer to this."""
+    if type(statement) is Command:
+        return statement.declares
+    return not isinstance(statement, Facts | Rule | Mutex | Query)
+
+
+def _require_function(function: object) -> None:
+    if not callable(function):
+        raise InputError(f"expected a function, not {type(function).__name__}")

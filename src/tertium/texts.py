@@ -1,0 +1,87 @@
+"""Reads the source text that callers hand to a session: additions and goals."""
+
+from __future__ import annotations
+
+from . import translators
+from .model.conditions import And, Atom, Condition
+from .model.errors import InputError
+from .model.program import Facts, Program
+from .model.reading import Reading
+from .model.record import Record, walk
+from .model.source import Source
+from .model.terms import Compound, Multifield
+from .translators import Format
+from .translators.decoding import from_text
+
+
+def read_addition(text: str, reading: Reading, format: str | None) -> Program:
+    """Statements, or else bare facts as a goal spells them: `(order (id 7))`, `paid(7)`."""
+    source = from_text(text)
+    language = _language(source, reading, format)
+    try:
+        return adapted(language.read(source, reading), reading.earlier)
+    except InputError as error:
+        if language.goal is None:
+            raise
+        try:
+            goal = language.function("goal")(source, reading)
+        except InputError as other:
+            raise _further(error, other) from None
+        atoms = conjuncts(goal)
+        if not all(map(is_fact, atoms)):
+            raise
+        return Program((Facts(atoms),))  # type: ignore[arg-type]
+
+
+def read_goal(text: str, reading: Reading, format: str | None = None) -> Condition:
+    """A goal in the program's own language, or else in the one that it looks like."""
+    if not isinstance(text, str):
+        raise InputError(f"a goal is source text or a Fact, not {type(text).__name__}")
+    if not text.strip():
+        raise InputError("the goal is empty")
+    source = from_text(text, "<goal>")
+    language = _language(source, reading, format)
+    if format is None and language.goal is None:
+        language = translators.detect(source)
+    goal: Condition
+    try:
+        goal = language.function("goal")(source, reading)
+    except InputError as error:
+        if format is not None:
+            raise
+        try:
+            goal = translators.detect(source).function("goal")(source, reading)
+        except InputError as other:
+            raise _further(error, other) from None
+    return goal
+
+
+def adapted(part: Program, whole: Program) -> Program:
+    """`part`, fit to run under the semantics of the program that it joins."""
+    if whole.semantics == "production" and part.semantics == "well-founded":
+        from .logic_rules import as_production
+
+        return as_production(part)
+    return part
+
+
+def conjuncts(condition: Condition) -> tuple[Condition, ...]:
+    if type(condition) is not And:
+        return (condition,)
+    return tuple([part for inner in condition.conditions for part in conjuncts(inner)])
+
+
+def is_fact(condition: Record) -> bool:
+    """Whether `condition` is an atom that holds nothing but values."""
+    plain = (Atom, Compound, Multifield)
+    return type(condition) is Atom and all(type(part) in plain for part in walk(condition))
+
+
+def _language(source: Source, reading: Reading, format: str | None) -> Format:
+    name = format or reading.earlier.language
+    return translators.named(name) if name else translators.detect(source)
+
+
+def _further(first: InputError, second: InputError) -> InputError:
+    """Of two failed readings, the one that got further is the one that the author meant."""
+    return max(first, second, key=lambda error: error.position.offset if error.position else 0)
