@@ -48,7 +48,7 @@ class FormulaParser(TermParser):
         self.at += 1
         right = self.formula()
         if arrow == "<==>":
-            return And((Implies(left, right), Implies(right, left)))  # type: ignore[arg-type]
+            return conjunction([Implies(left, right), Implies(right, left)])
         return Implies(left, right) if arrow == "==>" else Implies(right, left)
 
     def unary(self) -> Any:
@@ -81,15 +81,15 @@ class FormulaParser(TermParser):
             return Atom(":-", (self.as_term(formula, at), self.as_term(self.formula(), at)))
         return formula
 
-    def negated(self, formula: Any, at: int) -> Formula:
+    def negated(self, formula: Any, at: int) -> Any:
         *lookups, atom = (formula.conditions or (None,)) if type(formula) is And else (formula,)
         # The steps of a path end in a variable that the reader made up.
         paths = all(type(c) is Atom and c.args and _is_made_up(c.args[-1]) for c in lookups)
         if type(atom) is not Atom or not paths:
             raise self.error("neg applies to one atom", at, "naf applies to any formula")
-        return conjunction([*lookups, replace(atom, neg=not atom.neg)])  # type: ignore[no-any-return]
+        return conjunction([*lookups, replace(atom, neg=not atom.neg)])
 
-    def atomic(self) -> Formula:
+    def atomic(self) -> Any:
         start = self.at
         term = self.term()
         at = self.at
@@ -110,7 +110,7 @@ class FormulaParser(TermParser):
             raise self.error("an argument is named twice", start)
         return atom
 
-    def relation(self, at: int, left: Term, right: Term) -> Formula:
+    def relation(self, at: int, left: Term, right: Term) -> Any:
         token, position = self.tokens[at], self.position(at)
         if token == ":=:":
             return Atom(logic.EQUAL, (left, right), position=position)
@@ -122,7 +122,7 @@ class FormulaParser(TermParser):
         function, swapped = _COMPARISONS[token]
         return Test(Call(function, (right, left) if swapped else (left, right), "core", position))
 
-    def quantified(self) -> Formula:
+    def quantified(self) -> Any:
         start = self.at
         if self.in_reification or (self.in_head and self.tokens[start] != "forall"):
             place = "a reified formula" if self.in_reification else "a head"
@@ -135,19 +135,19 @@ class FormulaParser(TermParser):
         apart = {v.name: self.fresh(start, v.name) if f"?{v.name}" in outside else v for v in names}
         formula = substitute(formula, apart)
         if self.tokens[start] != "forall" or (self.in_head and type(formula) is Implies):
-            return formula  # type: ignore[no-any-return]
+            return formula
         self.has_scopes = True
         return self.universal(formula, {v.name for v in apart.values()}, start)
 
-    def variable(self) -> Variable:
+    def variable(self) -> Term:
         if not self.tokens[self.at].startswith("?"):
             raise self.expected("a variable")
-        return self.primary()  # type: ignore[no-any-return]
+        return self.primary()
 
-    def universal(self, formula: Any, names: set[str], at: int) -> Formula:
+    def universal(self, formula: Any, names: set[str], at: int) -> Any:
         """`forall names (formula)`, with what gives the variables their range in front."""
         if type(formula) is And:
-            return conjunction([self.universal(c, names, at) for c in formula.conditions])  # type: ignore[no-any-return]
+            return conjunction([self.universal(c, names, at) for c in formula.conditions])
         unranged = names & variables(formula).keys()
         given: list[Any] = []
         then: list[Any] = []
@@ -170,7 +170,7 @@ class FormulaParser(TermParser):
             return Not(conjunction(given))
         return Forall(conjunction(given), disjunction(then))
 
-    def conditional(self) -> Formula:
+    def conditional(self) -> Any:
         self.at += 1
         test = self.connected(self.unary)
         self.expect("then")

@@ -18,7 +18,7 @@ Values = tuple[Value, ...]
 
 
 def _is_number(value: Value) -> bool:
-    return isinstance(value, Number) and type(value) is not bool
+    return type(value) is not bool and isinstance(value, Number)
 
 
 def _order(value: Value) -> tuple[Any, ...]:
@@ -55,9 +55,9 @@ def _extreme(choose: Callable[..., Value]) -> Builtin:
     return Builtin(lambda _, values: choose(values, key=_order, default=VOID), 1, 1)
 
 
-def _set(_: Context, values: Values) -> Value:
+def _distinct(_: Context, values: Values) -> Values:
     distinct = {_order(value): value for value in values}
-    return make_list([distinct[key] for key in sorted(distinct)])
+    return tuple([distinct[key] for key in sorted(distinct)])
 
 
 def _elements(_: Context, items: Value) -> Values:
@@ -65,19 +65,21 @@ def _elements(_: Context, items: Value) -> Values:
 
 
 def _parts(_: Context, term: Value) -> Values:
-    """Each compound in `term`, with itself short of its last argument, and that argument."""
-    rows = []
+    """Each compound in `term` as a pair: f(a,b) is _front(_front([],f),a) and b.
+
+    Congruence then needs the same three rules for every number of arguments.
+    """
+    rows: list[Values] = []
     waiting = [term]
-    while waiting:
-        whole = waiting.pop()
-        if type(whole) is Compound and whole.args:
-            # The functor is wrapped, to keep f(a,b) apart from the HiLog term f(a)(b).
-            rest = whole.args[:-1] or (whole.functor,)
-            front = Compound(whole.functor if whole.args[:-1] else "_functor", rest)
-            if whole.functor == "_functor":
-                front = whole.functor
-            rows.append((whole, front, whole.args[-1]))
-            waiting += (front, whole.args[-1])
+    for whole in waiting:
+        if type(whole) is Compound:
+            front: Value = ()
+            *leading, last = parts = (whole.functor, *whole.args)
+            for part in leading:
+                rows.append((Compound("_front", (front, part)), front, part))
+                front = rows[-1][0]
+            rows.append((whole, front, last))
+            waiting += parts
     return tuple(rows)
 
 
@@ -86,7 +88,8 @@ FUNCTIONS: Library = {
     "avg": Builtin(_average, 1, 1),
     "min": _extreme(min),
     "max": _extreme(max),
-    "collectset": Builtin(_set, 1, 1),
+    "distinct": Builtin(_distinct, 1, 1),
+    "collectset": Builtin(lambda context, values: make_list(_distinct(context, values)), 1, 1),
     "collectbag": Builtin(lambda _, values: make_list(sorted(values, key=_order)), 1, 1),
     "element": Builtin(_elements, 1, 1),
     "parts": Builtin(_parts, 1, 1),

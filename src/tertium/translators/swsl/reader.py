@@ -19,7 +19,7 @@ from .facts import read_facts
 from .formulas import FormulaParser
 from .spelling import show, show_term
 from .terms import conjunction
-from .tokens import END, NAME, STRING, unquoted
+from .tokens import END, NAME, STRING, unquoted, without_comments
 
 _SPACE = re.compile(r"\s*")
 _PREFIX = re.compile(rf"prefix\s+({NAME})\s*=\s*_?({STRING})(?:\s*\.)?")
@@ -101,7 +101,7 @@ class _Parser(FormulaParser):
 
     def goal(self) -> Condition:
         self.take("?-")
-        goal = self.body()
+        goal: Condition = self.body()
         self.expect(END, "`and`, `or` or the end of the goal")
         rest = self.text[self.stop + 1 :]
         if rest.strip():
@@ -143,7 +143,7 @@ class _Parser(FormulaParser):
         self.in_head = True
         opposers = self.formula()
         self.in_head = False
-        atoms = opposers.conditions if type(opposers) is And else ()
+        atoms: tuple[Any, ...] = opposers.conditions if type(opposers) is And else ()
         if len(atoms) != 2 or any(type(atom) is not Atom for atom in atoms):
             hint = "a condition follows `|`, and a constraint on any formula starts with `:-`"
             raise self.error("a mutex opposes two literals", 0, hint)
@@ -221,8 +221,6 @@ def _name(action: Any) -> str:
 
 def _earlier_prefixes(program: Program) -> dict[str, str]:
     """The prefixes of the sources that `program` came from, for goals and additions to it."""
-    from .tokens import without_comments
-
     positions = (statement.position for statement in program.statements)
     sources = {id(p.source): p.source for p in positions if p is not None}
     return {

@@ -329,7 +329,8 @@ def _condition(condition: Any) -> tuple[str, int]:
         case Member(pattern, values):
             return show(Atom("_element", (values, pattern))), 5
         case Aggregate(result, item, inner, _, reduce):
-            function = getattr(reduce, "function", "aggregate").replace("length", "count")
+            function = getattr(reduce, "function", "aggregate")
+            function = {"length": "count", "distinct": "collectset"}.get(function, function)
             return _condition(Aggregation(result, function, item, (), inner))
         case Aggregation(result, function, item, groups, inner):
             grouping = f" [{','.join(map(show_term, groups))}]" if groups else ""

@@ -276,7 +276,7 @@ class TermParser(Cursor):
     def molecule(self, kind: str, at: int, *args: Term) -> Atom:
         return Atom(kind, args, position=self.position(at))
 
-    def classes(self, kind: str, member: Term) -> Formula:
+    def classes(self, kind: str, member: Term) -> Any:
         """A class, or several such as `(Region or Location)`."""
         at = self.at
         if not self.take("("):
@@ -296,18 +296,19 @@ class TermParser(Cursor):
             parts.append(parse())
         return disjunction([*alternatives, conjunction(parts)])
 
-    def frame(self, owner: Term) -> Formula:
+    def frame(self, owner: Term) -> Any:
         if self.take("]"):
             return And()
         formula = self.connected(lambda: self.nesting(lambda: self.method(owner)))
         self.expect("]", "`,` or `]`")
-        return formula  # type: ignore[no-any-return]
+        return formula
 
     def nesting(self, parse: Callable[[], Formula]) -> Any:
         """A formula together with what the terms in it say."""
         outer = self.molecules, self.lookups
-        self.molecules, self.lookups = molecules, lookups = [], []
+        self.molecules, self.lookups = [], []
         formula = parse()
+        molecules, lookups = self.molecules, self.lookups
         self.molecules, self.lookups = outer
         if not molecules and not lookups:
             return formula
@@ -316,12 +317,12 @@ class TermParser(Cursor):
     def needed(self, lookups: list[Formula]) -> list[Formula]:
         raise NotImplementedError
 
-    def method(self, owner: Term) -> Formula:
+    def method(self, owner: Term) -> Any:
         at = self.at
         if self.take("("):
             formula = self.connected(lambda: self.nesting(lambda: self.method(owner)))
             self.expect(")")
-            return formula  # type: ignore[no-any-return]
+            return formula
         arrow = self.tokens[at]
         if arrow in ("*", "=>", "*=>"):
             self.at += 1
@@ -344,7 +345,7 @@ class TermParser(Cursor):
         else:
             return self.molecule(logic.BOOLEAN, at, owner, method)
         molecules = [self.molecule(_marked(kind, arrow), at, *args, v) for v in self.values()]
-        return conjunction(molecules)  # type: ignore[no-any-return]
+        return conjunction(molecules)
 
     def values(self) -> list[Term]:
         if not self.take("{"):

@@ -43,7 +43,7 @@ def without_comments(source: Source) -> str:
     text = source.text
     if "//" not in text and "/*" not in text:
         return text
-    pieces = []
+    pieces: list[str] = []
     kept = at = 0
     last = max(text.rfind("//"), text.rfind("/*"))
     while at <= last and (found := _COMMENT_OR_TEXT.search(text, at)):

@@ -1,0 +1,11 @@
+"""If-then-else. An undefined test leaves both branches open."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...model.conditions import And, Condition, Not, Or
+
+
+def lower_conditional(formula: Any) -> Condition:
+    return Or((And((formula.test, formula.then)), And((Not(formula.test), formula.otherwise))))
