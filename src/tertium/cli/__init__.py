@@ -15,6 +15,7 @@ COMMANDS = {
     "check": "list all that is wrong with a program, without running it",
     "translate": "write a program in another language",
     "explain": "say why a conclusion is true, false or undefined",
+    "shell": "type CLIPS commands at a prompt",
 }
 
 

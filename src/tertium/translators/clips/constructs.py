@@ -24,8 +24,10 @@ COOL_CONSTRUCTS = ("defclass", "definstances", "defmessage-handler", "defgeneric
 def defrule(reader: Reader, form: Form) -> list[Statement]:
     name, start = reader.header(form)
     reader.rule = name
-    arrow = next((i for i in range(start, len(form)) if is_word(form[i], "=>")), None)
-    if arrow is None:
+    arrow = start
+    while arrow < len(form) and not is_word(form[arrow], "=>"):
+        arrow += 1
+    if arrow == len(form):
         raise reader.error("this rule has no =>", form, hint="is a parenthesis misplaced?")
     properties = {}
     with reader.body(form):

@@ -21,6 +21,8 @@ ConstructReader: TypeAlias = "Callable[[Reader, Form], Iterable[Statement]]"
 FormReader: TypeAlias = "Callable[[Reader, Form], Term]"
 PatternReader: TypeAlias = "Callable[[Reader, Form, Variable | None], Condition]"
 
+_PLAIN = frozenset({str, int, String})
+
 
 class Dialect(Record):
     """What sets one language of the CLIPS family apart.
@@ -75,6 +77,8 @@ class Reader:
         self.in_command = False
         self._unbound: list[str] = []
         self._made_up = 0
+        # Most calls are like an earlier one in name and number of arguments.
+        self._primitives: dict[tuple[str, int], str] = {}
         self._special_forms: dict[str, FormReader | None] = {}
 
     def position(self, form: Form, index: int | None = None) -> Position:
@@ -141,7 +145,7 @@ class Reader:
 
     def terms(self, form: Form, start: int = 1, stop: int | None = None) -> tuple[Term, ...]:
         try:
-            return tuple(map(self.term, form[start:stop]))
+            return tuple([n if type(n) in _PLAIN else self.term(n) for n in form[start:stop]])
         except InputError as error:
             if error.position is None:
                 marks = [i for i in range(start, len(form)) if type(form[i]) is Mark]
@@ -177,6 +181,9 @@ class Reader:
         name = form[0] if form else None
         if type(name) is not str:
             raise self.expected("the name of a function", form, 0)
+        primitive = self._primitives.get((name, len(form)))
+        if primitive and not self.scope.has_generics:
+            return Call(primitive, self.arguments(form), "core", Position(self.source, form.offset))
         self.called.add(name)
         special = self._special_forms.get(name)
         if name not in self._special_forms and not self._is_defined(name):
@@ -193,6 +200,9 @@ class Reader:
         term = self.function_call(name, args, Position(self.source, form.offset))
         if term is None:
             raise self.unknown_function(name, form)
+        is_primitive = type(term) is Call and term.library == "core" and term.args is args
+        if is_primitive and Spread not in map(type, args) and self.dialect.is_reserved(name):
+            self._primitives[name, len(form)] = term.function
         return term
 
     def _is_defined(self, name: str) -> bool:
@@ -248,11 +258,11 @@ class Reader:
         self._unbound.append(name)
         return Variable(name)
 
-    def bind(self, name: str) -> Variable:
+    def bind(self, variable: Variable) -> Variable:
         """Puts a variable in sight, to the end of the construct."""
-        variable: Variable = self.variables.get(name) or Variable(name)
-        self.variables[name] = variable
-        return variable
+        plain = Variable(variable.name) if variable.multi else variable
+        bound: Variable = self.variables.setdefault(variable.name, plain)
+        return bound
 
     def made_up(self, purpose: str) -> Variable:
         """A variable that no program can name."""

@@ -32,7 +32,7 @@ from .syntax import Form, head, is_word
 
 def _bind(reader: Reader, form: Form) -> Term:
     target = form[1] if len(form) > 1 else None
-    if not isinstance(target, Variable | Global):
+    if not isinstance(target, (Variable, Global)):
         raise reader.expected("a variable", form, 1)
     values = reader.terms(form, 2)
     value = VOID if not values else values[0] if len(values) == 1 else Multifield(values)
@@ -42,7 +42,7 @@ def _bind(reader: Reader, form: Form) -> Term:
     if slot and owner in reader.slot_writers:
         return reader.slot_writers[owner](slot, values)
     reader.addresses.pop(target.name, None)
-    return Bind(reader.bind(target.name), value)
+    return Bind(reader.bind(target), value)
 
 
 def _if(reader: Reader, form: Form) -> Term:

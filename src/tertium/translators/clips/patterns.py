@@ -62,7 +62,7 @@ def _condition(reader: Reader, form: Form, index: int) -> tuple[Condition, int]:
     if type(form[index]) is Variable:
         if index + 1 == len(form) or not is_word(form[index + 1], "<-"):
             raise reader.expected("<- after the variable", form, index + 1)
-        address = reader.bind(form[index].name)
+        address = reader.bind(form[index])
         index += 2
     pattern = reader.subform(form, index, "a pattern in parentheses")
     read = reader.dialect.patterns.get(head(pattern) or "", fact_pattern)
@@ -91,6 +91,13 @@ def fact_pattern(reader: Reader, form: Form, address: Variable | None) -> Condit
 
 def slot_pattern(reader: Reader, form: Form, multi: bool) -> Term:
     """The pattern that `(name fields...)` sets for a slot."""
+    if len(form) == 2 and not multi:
+        node = form[1]
+        if type(node) is str or type(node) is int:
+            return node
+        if type(node) is Variable and not node.multi:
+            reader.bind(node)
+            return node
     found = fields(reader, form)
     if multi:
         return Multifield(found)
@@ -112,7 +119,7 @@ def fields(reader: Reader, form: Form) -> tuple[Term, ...]:
             found.append(node)
             continue
         if kind is Variable:
-            reader.bind(node.name)
+            reader.bind(node)
         elif kind is Mark or kind is Form:
             if kind is Form or node not in _WILDCARDS:
                 raise reader.expected("a constant, a variable or a wildcard", form, index)
@@ -132,7 +139,7 @@ def _field(reader: Reader, form: Form, index: int) -> tuple[Term, int]:
     if type(form[index]) is Variable and form[index + 1] is _AND:
         variable = form[index]
         multi = variable.multi
-        reader.bind(variable.name)
+        reader.bind(variable)
         index += 2
     alternatives = []
     constraints: list[Equals | Satisfies] = []

@@ -33,6 +33,7 @@ _WRITING = frozenset(("open", "save", "rename", "remove", "chdir", "system", "dr
 _UNDOING = frozenset(
     ("undeftemplate", "undefrule", "undeffacts", "undeffunction", "retract", "reset")
 )
+_SAMPLE = 16
 _RUN = r"\(\s*run[\s)]"
 
 
@@ -81,6 +82,7 @@ class ProgramReader:
         reader = self.reader(source)
         self._open.append(os.path.realpath(source.name))
         progress, strays, after_stray = "", [], False
+        alike: list[str] = []
         offset = reader.parser.skip(0)
         while offset < len(source.text):
             reader.scope = self.scope
@@ -89,9 +91,10 @@ class ProgramReader:
                 if type(node) is not Form and not statements and not after_stray:
                     strays.append(stray_text(reader, node, offset))
                 after_stray = type(node) is not Form
-                for statement in statements:
+                rules, end = self._similar_rules(reader, alike, offset, end)
+                for statement in statements + rules:
                     self._take(statement, reader)
-                progress += progress_marks(node)
+                progress += progress_marks(node) * (1 + len(rules))
             except InputError as error:
                 end = self._fault(error, reader, offset)
             offset = reader.parser.skip(end)
@@ -101,6 +104,25 @@ class ProgramReader:
         self._check_globals(reader)
         self._open.pop()
         return progress
+
+    def _similar_rules(
+        self, reader: Reader, alike: list[str], start: int, end: int
+    ) -> tuple[list[Statement], int]:
+        """Once many rules in a row look `alike`, those that follow are read in bulk."""
+        text = reader.source.text[start:end] if reader.rule else ""
+        if alike and alike[-1].count("(") != text.count("("):
+            alike.clear()
+        alike.append(text)
+        count = len(alike)
+        # After a vain try, the next waits twice as long.
+        if not text or count < _SAMPLE or count & (count - 1):
+            return [], end
+        from .series import read_series
+
+        found = list(read_series(reader, alike[-_SAMPLE:], end))
+        if len(found) > _SAMPLE:
+            alike.clear()
+        return [rule for rule, _ in found], found[-1][1] if found else end
 
     def _fault(self, error: InputError, reader: Reader, offset: int) -> int:
         end = recover(reader, offset)

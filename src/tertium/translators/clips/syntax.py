@@ -147,10 +147,12 @@ class Parser:
 
     def _run(self, text: str) -> list[Node]:
         words = self._words
-        nodes = self._runs[text] = [
-            words[word] if word in words else words.setdefault(word, self.word(word))
-            for word in self.split(text)
-        ]
+        nodes = self._runs[text] = []
+        for word in self.split(text):
+            if word not in words:
+                is_small_integer = word.isdigit() and word.isascii() and len(word) < 19
+                words[word] = int(word) if is_small_integer else self.word(word)
+            nodes.append(words[word])
         return nodes
 
     def locate(self, form: Form, index: int) -> int:

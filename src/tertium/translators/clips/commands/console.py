@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ....model.context import Context
-from ....model.errors import Error, InputError
+from ....model.errors import Error, InputError, LimitError
 from ....model.source import Source
 from ....model.terms import VOID, Value
 from ..library.reading import Input
@@ -26,12 +26,15 @@ _TERMINAL = "clips.terminal"
 
 class Console:
     """`ask(prompt)` shows a prompt and gives a line with its end, or nothing at the end of input.
-    Without it, the console stops when its batch files are used up."""
+    Without it, the console stops when its batch files are used up. If it is `interruptible`,
+    Ctrl-C ends only the current command."""
 
-    def __init__(self, context: Context, ask: Callable[[str], str] | None = None) -> None:
+    def __init__(
+        self, context: Context, ask: Callable[[str], str] | None = None, interruptible: bool = False
+    ) -> None:
         self.context = context
         self.ask = ask
-        self.failed = False
+        self.interruptible = interruptible
         self._queued: list[str] = []
 
     def queue(self, text: str) -> None:
@@ -43,14 +46,26 @@ class Console:
         outer = kept.pop(_TERMINAL, None)
         kept[_CONSOLE], kept[_TERMINAL] = self, Input(self._answer)
         try:
-            while (text := self._command()) is not None:
-                self.enter(text)
+            while self._step():
+                pass
         finally:
             del kept[_CONSOLE], kept[_TERMINAL]
             if outer is not None:
                 kept[_TERMINAL] = outer
 
-    def enter(self, text: str) -> None:
+    def _step(self) -> bool:
+        try:
+            if (text := self._command()) is None:
+                return False
+            self._enter(text)
+        except KeyboardInterrupt:
+            if not self.interruptible:
+                raise
+            self._queued.clear()
+            write(self.context, "\ninterrupted\n", "stderr")
+        return True
+
+    def _enter(self, text: str) -> None:
         context = self.context
         reader = reader_of(context, Source("<input>", text))
         offset = reader.parser.skip(0)
@@ -61,7 +76,9 @@ class Console:
                     write(context, show(value) + "\n")
                 offset = reader.parser.skip(end)
         except Error as error:
-            self.failed = True
+            # A limit is there to stop a run that nobody is watching.
+            if isinstance(error, LimitError) and self.ask is None:
+                raise
             context.sandbox.stdout.flush()
             write(context, f"{error}\n", "stderr")
 
@@ -84,7 +101,8 @@ class Console:
     def _command(self) -> str | None:
         text = ""
         while not self._is_complete(text):
-            line = self._line("" if text else PROMPT)
+            is_typed = self.interruptible and not self._queued
+            line = self._line(" " * len(PROMPT) * is_typed if text else PROMPT)
             if not line:
                 return text if text.strip() else None
             text += line
