@@ -12,14 +12,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .answers import Answer as Answer
     from .changes import Changes as Changes
     from .changes import Round as Round
+    from .goals import Answer as Answer
     from .reasoner import Reasoner as Reasoner
     from .sensors import Sensor as Sensor
 
 _HOMES = {
-    "Answer": "answers",
+    "Answer": "goals",
     "Changes": "changes",
     "Reasoner": "reasoner",
     "Round": "changes",

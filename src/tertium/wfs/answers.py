@@ -3,72 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ..engine import Engine
-from ..model.conditions import And, Atom, Condition, Exists, Or
+from ..model.conditions import Atom, Condition
 from ..model.program import Query
-from ..model.record import identity, replace
-from ..model.terms import Term, Truth, Value, Variable, variables
+from ..model.record import identity
+from ..model.rows import Row, atom_of, row_of
+from ..model.terms import Truth, Value
 from . import layers
-from .clauses import without_calls
+from .goals import Answer, branches, distinct_bindings, matched_facts
 from .knowledge import Knowledge
-from .names import ADDRESS
-from .ordering import ordered
-from .scopes import certain, conjuncts
-from .storage import Row, atom_of, row_of
-
-
-class Answer(NamedTuple):
-    """Values for a goal's variables, and whether the goal is then true or undefined."""
-
-    bindings: dict[str, Value]
-    truth: Truth
-
-
-def matches(
-    engine: Engine, condition: Condition, terms: tuple[Term, ...], possible: bool
-) -> list[tuple[Value, ...]]:
-    """As `Engine.query`, for a condition in any order."""
-    body = ordered(without_calls(condition, set(variables(condition))), terms)
-    return engine.query(And(tuple(body)), terms, possible=possible)
 
 
 def query(knowledge: Knowledge, condition: Condition) -> list[Answer]:
     """Each distinct answer, the true ones first."""
     goal = layers.expand_goal(condition)
-    written = [name for name in variables(condition) if "#" not in name]
-    found: dict[Truth, dict[object, dict[str, Value]]] = {Truth.TRUE: {}, Truth.UNDEFINED: {}}
-    for branch in _branches(goal):
-        bound = certain(branch)
-        names = tuple(name for name in written if name in bound)
-        terms = tuple(map(Variable, names))
-        with knowledge.asking(_statement(knowledge, goal, branch)):
+    true: dict[object, dict[str, Value]] = {}
+    possible: dict[object, dict[str, Value]] = {}
+    with knowledge.asking(Query(goal)):
+        for branch in branches(goal):
             asked = knowledge.compiler.goal(branch)
-            for truth, answers in found.items():
-                if truth is Truth.TRUE or knowledge.may_be_undefined(asked):
-                    for row in matches(knowledge.engine, asked, terms, truth is not Truth.TRUE):
-                        answers[names, identity(row)] = dict(zip(names, row, strict=True))
-    true = found[Truth.TRUE]
-    return [
-        Answer(bindings, truth)
-        for truth, answers in found.items()
-        for key, bindings in answers.items()
-        if answers is true or key not in true
+            true.update(distinct_bindings(knowledge.engine, branch, asked))
+            if knowledge.may_be_undefined(asked):
+                possible.update(distinct_bindings(knowledge.engine, branch, asked, possible=True))
+    return [Answer(bindings, Truth.TRUE) for bindings in true.values()] + [
+        Answer(bindings, Truth.UNDEFINED) for key, bindings in possible.items() if key not in true
     ]
-
-
-def _statement(knowledge: Knowledge, goal: Condition, branch: Condition) -> Query:
-    whole = Query(goal)
-    return whole if goal is branch or knowledge.compiler.has(whole) else Query(branch)
-
-
-def _branches(goal: Condition) -> list[Condition]:
-    """Alternatives at the top may bind different variables."""
-    parts = conjuncts(goal)
-    if len(parts) == 1 and type(parts[0]) is Or:
-        return [inner for branch in parts[0].conditions for inner in _branches(branch)]
-    return [goal]
 
 
 def truth_of(knowledge: Knowledge, atom: Atom) -> Truth:
@@ -121,28 +81,12 @@ def conclusions_for(
     engine = knowledge.engine
     found: dict[object, tuple[Atom, Truth]] = {}
     with knowledge.asking(Query(layers.expand_goal(condition))) as goal:
-        for marked in _each_atom_marked(goal):
-            for (address,) in matches(engine, marked, (ADDRESS,), possible=True):
-                fact = engine.fact(address)
-                atom = fact and knowledge.compiler.restore(fact)
-                if atom and not (derived and knowledge.storage.is_given(engine, atom)):
-                    found[identity(atom)] = (atom, engine.truth(address))
+        for address in matched_facts(engine, goal, possible=True):
+            fact = engine.fact(address)
+            atom = fact and knowledge.compiler.restore(fact)
+            if atom and not (derived and knowledge.storage.is_given(engine, atom)):
+                found[identity(atom)] = (atom, engine.truth(address))
     return list(found.values())
-
-
-def _each_atom_marked(condition: Condition) -> Iterator[Condition]:
-    match condition:
-        case Atom():
-            yield replace(condition, address=ADDRESS)
-        case Exists(inner):
-            yield from _each_atom_marked(inner)
-        case Or(branches):
-            for branch in branches:
-                yield from _each_atom_marked(branch)
-        case And(parts):
-            for index, part in enumerate(parts):
-                for marked in _each_atom_marked(part):
-                    yield And((*parts[:index], marked, *parts[index + 1 :]))
 
 
 def _is_plain(knowledge: Knowledge, predicate: str, derived: bool) -> bool:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeAlias, overload
 from ..model.conditions import Atom
 from ..model.errors import ActionError, Error
 from ..model.record import identity
+from ..model.rows import Row
 from ..model.terms import Truth
-from .storage import Row
 
 #: A predicate, a row, its truth before and its truth now.
 Transition: TypeAlias = tuple[str, Row, Truth, Truth]

@@ -154,9 +154,8 @@ class Compiler:
     def instances(self) -> list[Pass]:
         passes: list[Pass] = [Sensing(self.sensors)] if self.sensors else []
         for kind in sorted(self.kinds, key=lambda kind: (kind.order, kind.__name__)):
-            passes.append(
-                demand()(everything=True) if kind.on_demand and self._only_goals else kind()
-            )
+            is_demand = self._only_goals and kind is demand()
+            passes.append(demand()(everything=True) if is_demand else kind())
         return passes
 
     def _distinct(self, change: Change) -> Change:

@@ -29,9 +29,9 @@ class DependencyGraph:
     def __init__(self) -> None:
         self.strata: dict[str, Stratum] = {}
         # How many clauses of a head use a body predicate: at all, and under negation.
-        self._uses: Groups[str, int] = Groups()
-        self._negates: Groups[str, int] = Groups()
-        self._users: Groups[str, None] = Groups()
+        self._uses: Groups[str, str, int] = Groups()
+        self._negates: Groups[str, str, int] = Groups()
+        self._users: Groups[str, str, None] = Groups()
         self._free_ids: list[int] = []
         self._last_id = 0
         self._forget_changes()
@@ -190,7 +190,7 @@ class DependencyGraph:
                     predicates += self._disturbed(member, old)
 
 
-def _count_down(counts: Groups[str, int], head: str, predicate: str) -> bool:
+def _count_down(counts: Groups[str, str, int], head: str, predicate: str) -> bool:
     """Gives whether the count has reached zero."""
     group = counts.edit(head)
     group[predicate] -= 1
@@ -200,7 +200,7 @@ def _count_down(counts: Groups[str, int], head: str, predicate: str) -> bool:
     return True
 
 
-def components(region: Collection[str], uses: Groups[str, int]) -> Iterator[tuple[str, ...]]:
+def components(region: Collection[str], uses: Groups[str, str, int]) -> Iterator[tuple[str, ...]]:
     """The strongly connected components within `region`, each after those that it uses."""
     # Most programs have no cycle longer than one edge, and are spared the import of networkx.
     missing: dict[str, int] = {}

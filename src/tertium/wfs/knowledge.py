@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from ..engine import Engine
 from ..model.conditions import Atom, Condition
 from ..model.program import Function, Query, Rule
+from ..model.rows import Row
 from .compiler import Compiler, Output, demand
 from .names import NEGATED
 from .network import Network
@@ -15,7 +16,7 @@ from .ordering import UnsafeError
 from .passes import Change, Given, Item
 from .scopes import atoms
 from .sensors import EPOCH, SENSE, Answers, Sensor
-from .storage import Fact, Row, Shape, Storage, edit_facts, row_shape, shapes_in, shapes_of
+from .storage import Fact, Shape, Storage, edit_facts, row_shape, shapes_in, shapes_of
 
 _MOST_SUCCESSORS = 256
 

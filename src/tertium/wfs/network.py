@@ -24,7 +24,7 @@ class Network:
         self.domains: dict[str, str] = {}
         self.effect_rules = 0
         self._rules: Ledger[tuple[Rule, list[Rule]]] = Ledger()
-        self._by_head: Groups[int, None] = Groups()
+        self._by_head: Groups[str, int, None] = Groups()
         self._installed: dict[int, tuple[Sequence[int], Sequence[str]]] = {}
         self._waiting: dict[int, None] = {}
 

@@ -105,7 +105,7 @@ def ordered(
         raise UnsafeError(
             f"unsafe variable ?{written_name(variable.name)}: no positive condition binds it",
             variable.position,
-            hint="a variable gets its values from an atom that is not negated, in every alternative",
+            hint="every alternative needs an atom with that variable outside any negation",
         ) from None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from ..model.conditions import Atom, Condition
+from ..model.errors import Diagnostic
 from ..model.program import Mutex, Query, Rule
 from ..model.record import Record
 
@@ -48,6 +49,9 @@ class Pass:
 
     #: Whether a goal can be answered only while it is in the input, as a `Query`.
     on_demand = False
+
+    #: What the pass has to remark on the program as it is now.
+    warnings: Sequence[Diagnostic] = ()
 
     def update(self, change: Change) -> Change | None:
         """The change to the output. The first call adds the whole program; a later one may give

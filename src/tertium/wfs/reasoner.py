@@ -8,24 +8,26 @@ from weakref import ref
 
 from ..engine import Engine, Limits
 from ..model.conditions import Atom, Condition
-from ..model.errors import InputError
+from ..model.errors import Diagnostic, InputError
 from ..model.program import (
     Program,
     Query,
     Rule,
     Statement,
 )
+from ..model.rows import Row, row_of
 from ..model.sandbox import Sandbox
 from ..model.terms import Truth
 from . import answers
-from .answers import Answer, stored_atom
+from .answers import stored_atom
 from .batch import Batch, declaring
 from .changes import Changes, Effectors, Round, Transition, netted
 from .compiler import Compiler
+from .goals import Answer
 from .knowledge import Knowledge
 from .script import Script
 from .sensors import Sensor
-from .storage import Fact, Row, row_of
+from .storage import Fact
 
 if TYPE_CHECKING:
     from .explanation import Explanation
@@ -67,6 +69,10 @@ class Reasoner:
         changes_itself = self._script.has_commands or network.effect_rules or network.domains
         if one_shot and not changes_itself and not knowledge.compiler.passes:
             self.engine.one_shot()
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        return [warning for each in self._knowledge.compiler.passes for warning in each.warnings]
 
     def reset(self) -> None:
         """Goes back to the program's own facts. The rules stay as they are."""
@@ -123,7 +129,7 @@ class Reasoner:
     # Running
 
     def run(self) -> Changes:
-        """Brings the model up to date and runs the effects. Does nothing when an effect calls it."""
+        """Brings the model up to date and runs the effects. Within an effect, does nothing."""
         if self._running or self.engine.exit_status is not None:
             return Changes(list)
         self._before_change()

@@ -10,12 +10,12 @@ from ..model.conditions import Atom
 from ..model.context import FactAddress
 from ..model.program import Table
 from ..model.record import replace
+from ..model.rows import Row, atom_of, row_of
 from ..model.terms import Value, Variable, substitute
 from .matching import match_fact
 from .names import AUXILIARY, NEGATED
 from .passes import Given
 
-Row: TypeAlias = tuple[Value, ...] | dict[str, Value]
 Fact: TypeAlias = Atom | Table
 
 
@@ -70,18 +70,6 @@ def shapes_in(engine: Engine) -> dict[Shape, None]:
             fields = {key if isinstance(key, int) else tuple(sorted(key)) or 0 for key in keys}
             shapes.update({Shape(predicate, each): None for each in sorted(fields, key=str)})
     return shapes
-
-
-def atom_of(predicate: str, row: Row) -> Atom:
-    name = predicate.removeprefix(NEGATED)
-    if isinstance(row, dict):
-        return Atom(name, slots=tuple(row.items()), neg=name != predicate)
-    return Atom(name, row, neg=name != predicate)
-
-
-def row_of(atom: Atom) -> tuple[str, Row]:
-    predicate = NEGATED + atom.predicate if atom.neg else atom.predicate
-    return predicate, dict(atom.slots) if atom.slots else atom.args
 
 
 class Storage:

@@ -8,36 +8,37 @@ from typing import Any, Generic, TypeVar
 
 from ..model.record import Record, identity
 
+_N = TypeVar("_N")
 _K = TypeVar("_K")
 _V = TypeVar("_V")
 
 _EMPTY: Mapping[Any, Any] = MappingProxyType({})
 
 
-class Groups(Generic[_K, _V]):
+class Groups(Generic[_N, _K, _V]):
     """A dict for each name. Once it has been copied, the original must stay as it is."""
 
     __slots__ = ("_borrowed", "_groups")
 
     def __init__(self) -> None:
-        self._groups: dict[str, dict[_K, _V]] = {}
-        self._borrowed: Mapping[str, dict[_K, _V]] = _EMPTY
+        self._groups: dict[_N, dict[_K, _V]] = {}
+        self._borrowed: Mapping[_N, dict[_K, _V]] = _EMPTY
 
-    def copy(self) -> Groups[_K, _V]:
-        other: Groups[_K, _V] = Groups()
+    def copy(self) -> Groups[_N, _K, _V]:
+        other: Groups[_N, _K, _V] = Groups()
         other._groups, other._borrowed = self._groups.copy(), self._groups
         return other
 
-    def __iter__(self) -> Iterator[str]:
+    def __iter__(self) -> Iterator[_N]:
         return iter(self._groups)
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: _N) -> bool:
         return name in self._groups
 
-    def get(self, name: str) -> Mapping[_K, _V]:
+    def get(self, name: _N) -> Mapping[_K, _V]:
         return self._groups.get(name, _EMPTY)
 
-    def edit(self, name: str) -> dict[_K, _V]:
+    def edit(self, name: _N) -> dict[_K, _V]:
         group = self._groups.get(name)
         if group is None:
             group = self._groups[name] = {}
@@ -45,13 +46,13 @@ class Groups(Generic[_K, _V]):
             group = self._groups[name] = group.copy()
         return group
 
-    def discard(self, name: str, key: _K) -> None:
+    def discard(self, name: _N, key: _K) -> None:
         group = self.edit(name)
         group.pop(key, None)
         if not group:
             del self._groups[name]
 
-    def pop(self, name: str) -> Mapping[_K, _V]:
+    def pop(self, name: _N) -> Mapping[_K, _V]:
         return self._groups.pop(name, _EMPTY)
 
 
@@ -67,8 +68,8 @@ class Ledger(Generic[_V]):
     def __init__(self) -> None:
         self.entries: dict[int, _V] = {}
         self.serial = 0
-        self._unhashed: Groups[int, Record] = Groups()
-        self._hashed: Groups[object, tuple[int, ...]] = Groups()
+        self._unhashed: Groups[str, int, Record] = Groups()
+        self._hashed: Groups[str, object, tuple[int, ...]] = Groups()
 
     def copy(self) -> Ledger[_V]:
         other: Ledger[_V] = Ledger()

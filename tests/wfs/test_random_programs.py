@@ -1,0 +1,200 @@
+"""Random programs against a naive reference and SWI-Prolog. TERTIUM_SEEDS=n runs n times more."""
+
+import os
+import random
+import shutil
+import subprocess
+from itertools import product
+
+import pytest
+from random_programs import (
+    ARITIES,
+    CONSTANTS,
+    atom_text,
+    formula_text,
+    model_of,
+    program_text,
+    random_fact,
+    random_program,
+    random_rule,
+    rule_text,
+    well_founded,
+)
+
+import tertium
+from tertium import Truth
+
+SCALE = int(os.environ.get("TERTIUM_SEEDS", "1"))
+ATOMS = [atom_text(p, args) for p, n in ARITIES.items() for args in product(CONSTANTS, repeat=n)]
+
+
+def started(text):
+    session = tertium.loads(text, format="swsl").session()
+    session.run()
+    return session
+
+
+def check_model(seed, depth):
+    rng = random.Random(seed)
+    facts, rules = random_program(rng, depth)
+    text = program_text(facts, rules, rng)
+    assert model_of(started(text)) == well_founded(facts, rules), f"seed {seed}:\n{text}"
+
+
+def check_compiled(seed, depth):
+    rng = random.Random(seed)
+    facts, rules = random_program(rng, depth)
+    text = program_text(facts, rules, rng)
+    compiled = tertium.loads(text, format="swsl").dumps("swsl", compile=True)
+    assert model_of(started(compiled)) == well_founded(facts, rules), f"seed {seed}:\n{compiled}"
+
+
+def check_query(seed, depth):
+    rng = random.Random(seed)
+    facts, rules = random_program(rng, depth)
+    text = program_text(facts, rules, rng)
+    session = started(text)
+    for _ in range(4):
+        _, body = random_rule(rng, depth)
+        expected = well_founded(facts, [*rules, (("atom", "goal", ()), body)]).get("goal")
+        goal = formula_text(body, rng)
+        assert session.truth(goal).name.lower() == (expected or "false"), f"{text}\n?- {goal}"
+
+
+def clauses_of(session):
+    lines = tertium.translators.named("swsl").function("writer")(session._compiled())
+    return sorted(line for line in lines.splitlines() if line)
+
+
+def check_updates(seed, depth):
+    rng = random.Random(seed)
+    facts, rules = random_program(rng, depth)
+    facts, rules = set(facts), {rule_text(rule, rng): rule for rule in rules}
+
+    def text():
+        return "\n".join([*(f"{atom_text(*fact)}." for fact in sorted(facts)), *rules])
+
+    log = [text()]
+    base = tertium.loads(text(), format="swsl")
+    session, before = base.session(), {}
+    first = well_founded(facts, rules.values())
+    for _ in range(8):
+        added, removed = [], []
+        for _ in range(rng.choice((0, 1, 1, 2))):
+            if rng.random() < 0.5 and facts:
+                facts.remove(fact := rng.choice(sorted(facts)))
+                removed.append(f"{atom_text(*fact)}.")
+            elif rules:
+                del rules[gone := rng.choice(list(rules))]
+                removed.append(gone)
+        for _ in range(rng.choice((0, 1, 1, 3))):
+            if rng.random() < 0.5:
+                facts.add(fact := random_fact(rng))
+                added.append(f"{atom_text(*fact)}.")
+            else:
+                rule = random_rule(rng, depth)
+                added.append(rule_text(rule, rng))
+                rules[added[-1]] = rule
+        log.append(f"remove {removed} add {added}")
+        session.update(add=added, remove=removed)
+        if rng.random() < 0.25:
+            continue
+        report = session._reasoner.run()
+        expected = well_founded(facts, rules.values())
+        assert model_of(session) == expected, "\n".join(log)
+        reported = [(atom_text(p, row), a.name.lower(), b.name.lower()) for p, row, a, b in report]
+        pairs = [(a, before.get(a, "false"), expected.get(a, "false")) for a in ATOMS]
+        assert sorted(reported) == sorted(p for p in pairs if p[1] != p[2]), "\n".join(log)
+        before = expected
+    assert clauses_of(session) == clauses_of(started(text())), "\n".join(log)
+    assert model_of(base.session()) == first
+
+
+def check_explanations(seed, depth):
+    rng = random.Random(seed)
+    facts, rules = random_program(rng, depth)
+    text = program_text(facts, rules, rng)
+    session, model = started(text), well_founded(facts, rules)
+    given = {atom_text(*fact) for fact in facts}
+    for goal in {*model, *rng.sample(ATOMS, 4)} - given:
+        explanation = session.explain(goal)
+        where = f"{text}\n{explanation}"
+        assert explanation.truth.name.lower() == model.get(goal, "false"), where
+        steps = list(explanation.walk())
+        assert not any("aux " in step.text or "other values" in step.text for step in steps), where
+        if explanation.truth is Truth.UNDEFINED:
+            assert any(s.kind == "cycle" and "naf" in s.text for s in steps), where
+        if explanation.truth is Truth.TRUE:
+            assert is_well_founded(explanation, given), where
+    assert model_of(session) == model
+
+
+def is_well_founded(proof, given, above=()):
+    """Every true atom is given or has a rule, and none rests on itself."""
+    if proof.kind == "fact":
+        return atom_text(proof.atom.predicate, proof.atom.args) in given
+    if proof.kind != "derived" or "not followed" in proof.text:
+        return True
+    premises = (is_well_founded(child, given, (*above, proof)) for child in proof.children)
+    return proof not in above and proof.rule is not None and all(premises)
+
+
+@pytest.mark.parametrize("depth", [0, 1, 2])
+@pytest.mark.parametrize(
+    ("check", "seeds"),
+    [
+        (check_model, 120),
+        (check_compiled, 20),
+        (check_query, 20),
+        (check_updates, 25),
+        (check_explanations, 20),
+    ],
+)
+def test_agrees_with_the_naive_reference(check, seeds, depth):
+    for seed in range(seeds * SCALE):
+        check(seed, depth)
+
+
+def prolog_text(number, facts, rules):
+    def literal(formula):
+        match formula:
+            case "atom", predicate, args:
+                return atom_text(f"{predicate}{number}", args)
+            case "differ", left, right:
+                return f"{left} \\== {right}"
+            case "not", inner:
+                return f"tnot({literal(inner)})"
+
+    lines = []
+    for predicate, arity in ARITIES.items():
+        lines.append(f":- table {predicate}{number}/{arity}.")
+        lines.append(f"{atom_text(f'{predicate}{number}', ['_'] * arity)} :- fail.")
+    lines += [f"{literal(('atom', *fact))}." for fact in facts]
+    lines += [f"{literal(head)} :- {', '.join(map(literal, body))}." for head, (_, body) in rules]
+    for predicate, arity in ARITIES.items():
+        args = ["X", "Y"][:arity]
+        goal, shown = atom_text(f"{predicate}{number}", args), atom_text(predicate, args)
+        lines.append(f"go :- call_delays({goal}, D), tell({number}, {shown}, D), fail.")
+    return "\n".join(lines)
+
+
+@pytest.mark.skipif(not shutil.which("swipl"), reason="SWI-Prolog is not installed")
+def test_agrees_with_swi_prolog_tabling(tmp_path):
+    programs = [random_program(random.Random(seed), 0) for seed in range(150 * SCALE)]
+    script = tmp_path / "programs.pl"
+    script.write_text(
+        ":- style_check(-discontiguous).\n:- style_check(-singleton).\n"
+        "tell(N, A, D) :- (D == true -> T = true ; T = undefined),"
+        " format('~w ~w ~w~n', [N, A, T]).\n"
+        + "\n".join(prolog_text(number, *program) for number, program in enumerate(programs))
+        + "\ngo.\n"
+    )
+    command = ["swipl", "-q", "-g", "go", "-t", "halt", str(script)]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    expected = [{} for _ in programs]
+    for number, atom, truth in map(str.split, output.splitlines()):
+        expected[int(number)][atom] = truth
+    assert any("undefined" in model.values() for model in expected)
+    for (facts, rules), model in zip(programs, expected, strict=True):
+        text = program_text(facts, rules, random.Random(0))
+        assert model_of(started(text)) == model, text
