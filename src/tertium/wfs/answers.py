@@ -125,4 +125,4 @@ def _restored(knowledge: Knowledge, stored: list[str], derived: bool) -> list[tu
 
 
 def stored_atom(predicate: str, row: Row) -> Atom:
-    return Atom(predicate, slots=tuple(row.items())) if type(row) is dict else Atom(predicate, row)
+    return Atom(predicate, row) if isinstance(row, tuple) else Atom(predicate, (), (*row.items(),))

@@ -114,10 +114,11 @@ class Compiler:
         return self._statements.pop(_filed_under(statement), _content(statement), number)
 
     def _split(self, statement: Item) -> Sequence[Item]:
-        if type(statement) is Given:
+        if isinstance(statement, Given):
             return (statement,)
         items: list[Item] = []
         for part in layers.expand(statement):
+            assert isinstance(part, (Rule, Mutex, Query))
             items += split_head(part, self.functions) if type(part) is Rule else [part]
         return items
 

@@ -226,7 +226,7 @@ def components(region: Collection[str], uses: Groups[str, str, int]) -> Iterator
     if missing:
         import networkx
 
-        graph = networkx.DiGraph()
+        graph: networkx.DiGraph[str] = networkx.DiGraph()
         graph.add_edges_from((h, p) for h in missing for p in uses.get(h) if p in missing)
         # Tarjan's algorithm finishes a component only after all that can be reached from it.
         for members in networkx.strongly_connected_components(graph):

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from ..model.actions import Assert, Modify, Retract
-from ..model.conditions import Aggregate, Atom, Condition, Forall, Logical, Not, Or
+from ..model.conditions import Atom, Condition, Exists, Forall, Logical, Not, Or
 from ..model.errors import Diagnostic
 from ..model.program import Function, Program, Rule
 from ..model.record import Record, identity, walk
@@ -127,9 +127,7 @@ def _absent(condition: Condition, negated: bool) -> Iterator[Atom]:
             case Or(branches):
                 for branch in branches:
                     yield from _absent(branch, negated)
-            case Aggregate():
-                pass
-            case _ if inner := getattr(part, "condition", None):
+            case Exists(inner) | Logical(inner):
                 yield from _absent(inner, negated)
 
 
@@ -137,7 +135,7 @@ def _outranks(one: Rule, other: Rule) -> bool:
     """A computed salience is taken to be the author's way of settling the order."""
     if type(one.salience) is int and type(other.salience) is int:
         return one.salience > other.salience
-    return one.salience != other.salience
+    return identity(one.salience) != identity(other.salience)
 
 
 def _may_match(pattern: Atom, fact: Atom) -> bool:

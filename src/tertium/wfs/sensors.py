@@ -124,7 +124,7 @@ def sensed_atom(member: Member, sensors: Sequence[Sensor]) -> Atom | None:
     sensor = sensors[number]
     terms = dict(zip((*sensor.bound, *free), (*inputs, *member.pattern[1:]), strict=True))
     if any(isinstance(key, str) for key in terms):
-        return Atom(sensor.predicate, slots=tuple(terms.items()))
+        return Atom(sensor.predicate, slots=tuple((str(key), t) for key, t in terms.items()))
     return Atom(sensor.predicate, tuple(terms[key] for key in sorted(terms)))
 
 
