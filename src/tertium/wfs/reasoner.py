@@ -230,7 +230,7 @@ class Reasoner:
         return iter(answers.conclusions_for(self._knowledge, goal, derived))
 
     def explain(self, atom: Atom, show: Callable[[Atom], str] | None = None) -> Explanation:
-        from .proofs import explain
+        from .explaining.proofs import explain
 
         return explain(self._knowledge, atom, show, self._script.program)
 

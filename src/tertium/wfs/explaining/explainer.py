@@ -7,14 +7,14 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..model.actions import Assert
-from ..model.conditions import And, Atom, Condition, Exists, Not, Or
-from ..model.program import Rule
-from ..model.record import Record, identity
-from ..model.terms import Truth, substitute
+from ...model.actions import Assert
+from ...model.conditions import And, Atom, Condition, Exists, Not, Or
+from ...model.program import Rule
+from ...model.record import Record, identity
+from ...model.terms import Truth, substitute
+from ..explanation import Explanation
+from ..wording import Wording
 from .evidence import Bindings, Evidence, Failure, Premise, alternatives, head_instance, key_of
-from .explanation import Explanation
-from .wording import Wording
 
 # A proof is given whole. What branches off it could be the whole model, or have no end.
 _SIDE_STEPS = 300

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
-from ..model.conditions import Atom, Condition, Member, Not, Or
-from ..model.program import Mutex, Program, Query, Rule
-from ..model.record import Record, rewrite, walk
-from ..model.terms import Truth, substitute
-from . import layers
+from ...model.conditions import Atom, Condition, Member, Not, Or
+from ...model.program import Mutex, Program, Query, Rule
+from ...model.record import Record, rewrite, walk
+from ...model.terms import Truth, substitute
+from .. import layers
+from ..explanation import Explanation
+from ..heads import conclusion
+from ..knowledge import Knowledge
+from ..matching import match_fact
+from ..names import AUXILIARY, with_neg
+from ..passes import COURTEOUS, Change
+from ..sensors import sensed_atom
+from ..wording import Wording
+from .cycles import Cycles
 from .evidence import Bindings, Evidence, Premise, is_ground, key_of
-from .explainer import Candidate, Explainer, Heads, Way, attribute, author
-from .explanation import Explanation
-from .heads import conclusion
-from .knowledge import Knowledge
-from .matching import match_fact
-from .names import AUXILIARY, with_neg
+from .explainer import Explainer, Heads, Way, attribute, author
 from .opposition import Opposer, Opposition
-from .passes import COURTEOUS, Change
 from .places import Places
-from .sensors import sensed_atom
-from .wording import Wording
 
 _MOST_RULES = 20
 _LONGEST_CYCLE = 8
@@ -34,16 +33,6 @@ def explain(
 ) -> Explanation:
     with knowledge.asking(Query(condition := layers.expand_goal(goal))):
         return _Prover(knowledge, show, program).explain(condition)
-
-
-class _Doubt(NamedTuple):
-    """An instance of a rule, if any, and an undefined atom that keeps it from deciding its head."""
-
-    candidate: Candidate | None
-    match: Bindings
-    atom: Atom
-    negated: bool
-    opposer: Opposer | None = None
 
 
 class _Prover(Explainer):
@@ -66,8 +55,7 @@ class _Prover(Explainer):
             self._opposition = Opposition(evidence, self._heads, mutexes, self._given_like)
         self._places = Places(program)
         self._hidden: set[int] = set()
-        self._route: dict[object, _Doubt] = {}
-        self._closing: dict[object, list[tuple[Atom, bool]]] = {}
+        self._cycles = Cycles(evidence, self._heads, self._opposition, self._is_given)
 
     def explain(self, goal: Condition) -> Explanation:
         condition = self._compiler.goal(goal, stop=COURTEOUS)
@@ -299,73 +287,9 @@ class _Prover(Explainer):
 
     # Undefined atoms
 
-    def _doubts(self, atom: Atom) -> Iterator[_Doubt]:
-        evidence = self.evidence
-        instances: list[tuple[Candidate | None, Bindings]] = []
-        if self._is_given(atom):
-            instances.append((None, {}))
-        for candidate in self._heads.candidates(atom):
-            literals = evidence.literals(candidate.body, candidate.bindings)
-            for match in evidence.matches(candidate.body, candidate.bindings, possible=True):
-                instances.append((candidate, match))
-                for literal in literals:
-                    for doubt in evidence.doubts(literal, match):
-                        yield _Doubt(candidate, match, *doubt)
-        for opposer in self._opposition.opposers(atom) if self._opposition else ():
-            for source, match in instances:
-                label = source and substitute(source.rule.label, match)
-                for doubted in self._contested(opposer, label):
-                    yield _Doubt(source, match, doubted, True, opposer)
-
-    def _contested(self, opposer: Opposer, label: object, depth: int = 0) -> Iterator[Atom]:
-        """The undefined atoms that leave open whether `opposer` defeats a rule with `label`."""
-        assert self._opposition
-        for literal in self.evidence.literals(opposer.condition, opposer.bindings):
-            yield from (atom for atom, _ in self.evidence.doubts(literal, opposer.bindings))
-        for pair in ((opposer.label, label), (label, opposer.label)):
-            priority, truth = self._opposition.priority(*pair)
-            if truth is Truth.UNDEFINED:
-                yield priority
-        for third in self._opposition.opposers(opposer.atom) if not depth else ():
-            yield from self._contested(third, opposer.label, 1)
-
-    def _find_cycle(self, start: Atom) -> None:
-        """Routes `start` from one negation to the nearest next, until the way meets itself."""
-        trail: dict[object, tuple[Atom, _Doubt]] = {}
-        atom = start
-        while key_of(atom) not in self._route and (path := self._to_negation(atom)):
-            for source, doubt in path:
-                if (key := key_of(source)) in self._route:
-                    break
-                self._route[key] = doubt
-                trail[key] = (source, doubt)
-                atom = doubt.atom
-        if key_of(atom) in trail:
-            keys = list(trail)
-            loop = [trail[key][1] for key in keys[keys.index(key_of(atom)) :]]
-            self._closing[keys[-1]] = [(atom, False), *((d.atom, d.negated) for d in loop)]
-
-    def _to_negation(self, start: Atom) -> list[tuple[Atom, _Doubt]]:
-        came: dict[object, tuple[Atom, _Doubt] | None] = {key_of(start): None}
-        queue = deque([start])
-        while queue:
-            atom = queue.popleft()
-            for doubt in self._doubts(atom):
-                if doubt.negated:
-                    path = [(atom, doubt)]
-                    while link := came[key_of(path[-1][0])]:
-                        path.append(link)
-                    return path[::-1]
-                if key_of(doubt.atom) not in came:
-                    came[key_of(doubt.atom)] = (atom, doubt)
-                    queue.append(doubt.atom)
-        return []
-
     def _doubt(self, step: Explanation, atom: Atom, way: Way) -> None:
-        key = key_of(atom)
-        if key not in self._route:
-            self._find_cycle(atom)
-        if (doubt := self._route.get(key)) is None:
+        doubt, cycle = self._cycles.follow(atom)
+        if doubt is None:
             return
         if doubt.candidate:
             rule, _, body, bindings = doubt.candidate
@@ -379,7 +303,7 @@ class _Prover(Explainer):
             step.text += f", against {_who(doubt.opposer)}"
         elif doubt.negated:
             step.text += f", through {self.wording.condition(Not(doubt.atom))}"
-        if cycle := self._closing.get(key):
+        if cycle:
             step.children.append(self._cycle(cycle))
         else:
             step.children.append(self.step(doubt.atom, way))

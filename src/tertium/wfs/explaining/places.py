@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ..model.conditions import Atom
-from ..model.program import Facts, Program, Table
-from ..model.record import replace
-from ..model.source import Position
+from ...model.conditions import Atom
+from ...model.program import Facts, Program, Table
+from ...model.record import replace
+from ...model.source import Position
 from .evidence import key_of
 
 # Reading through more rows than this for one line number would keep the user waiting.

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from ..model.conditions import And, Atom, Condition, Unify
-from ..model.logic import OVERRIDES
-from ..model.program import Mutex, Rule
-from ..model.record import replace, rewrite
-from ..model.terms import Term, Truth, Variable, substitute
+from ...model.conditions import And, Atom, Condition, Unify
+from ...model.logic import OVERRIDES
+from ...model.program import Mutex, Rule
+from ...model.record import replace, rewrite
+from ...model.terms import Term, Truth, Variable, substitute
+from ..matching import match_fact
 from .evidence import Bindings, Evidence, is_ground
 from .explainer import Heads
-from .matching import match_fact
 
 
 class Opposer(NamedTuple):

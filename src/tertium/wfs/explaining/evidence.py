@@ -6,12 +6,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from ..engine import Engine
-from ..model.actions import Assert
-from ..model.conditions import And, Atom, Condition, Exists, Field, Not, Or, Test
-from ..model.errors import ActionError
-from ..model.record import Record, identity, replace, walk
-from ..model.terms import (
+from ...engine import Engine
+from ...model.actions import Assert
+from ...model.conditions import And, Atom, Condition, Exists, Field, Not, Or, Test
+from ...model.errors import ActionError
+from ...model.record import Record, identity, replace, walk
+from ...model.terms import (
     Call,
     Compound,
     Multifield,
@@ -22,11 +22,11 @@ from ..model.terms import (
     substitute,
     variables,
 )
-from .clauses import without_calls
-from .matching import match_fact
-from .names import ADDRESS
-from .ordering import UnsafeError, ordered
-from .scopes import certain, conjunction, exposed
+from ..clauses import without_calls
+from ..matching import match_fact
+from ..names import ADDRESS
+from ..ordering import UnsafeError, ordered
+from ..scopes import certain, conjunction, exposed
 
 Bindings: TypeAlias = dict[str, Value]
 

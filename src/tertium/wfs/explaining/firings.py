@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..engine import Engine
-from ..model.actions import Assert, Bind
-from ..model.conditions import Atom, Condition, Field
-from ..model.errors import InputError, near_spelling
-from ..model.program import Facts, Program, Rule
-from ..model.record import replace, walk
-from ..model.terms import Compound, Multifield, Term, Truth, Variable
+from ...engine import Engine
+from ...model.actions import Assert, Bind
+from ...model.conditions import Atom, Condition, Field
+from ...model.errors import InputError, near_spelling
+from ...model.program import Facts, Program, Rule
+from ...model.record import replace, walk
+from ...model.terms import Compound, Multifield, Term, Truth, Variable
+from ..explanation import Explanation
+from ..scopes import certain
+from ..wording import Wording
 from .evidence import Bindings, Evidence, is_ground
 from .explainer import Explainer, Heads, Way, attribute
-from .explanation import Explanation
 from .places import Places
-from .scopes import certain
-from .wording import Wording
 
 
 def explain_fact(

@@ -1,0 +1,1 @@
+"""Works out explanations by asking the engine, after the fact."""
