@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -26,12 +27,13 @@ def main(args: argparse.Namespace) -> int:
     from ..translators.clips.commands.console import Console
     from ..translators.clips.commands.loading import known_words
 
-    if args.files:
-        rules = options.load(args)
-    else:
-        rules = tertium.loads(
-            "", **{**options.load_options(args), "format": args.language or "clips"}
-        )
+    # An empty text stands in for the files, since the language decides how the session starts.
+    args.language = args.language or (None if args.files else "clips")
+    rules = (
+        options.load(args)
+        if args.files
+        else tertium.load(io.StringIO(), **options.load_options(args))
+    )
     if rules.semantics != "production":
         raise InputError(
             "the shell speaks CLIPS, and so needs production semantics",

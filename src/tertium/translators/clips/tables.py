@@ -43,7 +43,8 @@ def read_table(
     rows = [row for form in sample if (row := _cells(form, names))]
     cells = _cells(model, names)
     layout = reader.text(model)
-    if not cells or ";" in layout or "\\" in layout or any(slot.multi for slot in slots):
+    has_comment = ";" in re.sub(r'"[^"]*"', "", layout)
+    if not cells or has_comment or "\\" in layout or any(slot.multi for slot in slots):
         return None, offset
     columns = zip(*[row for row in rows if len(row) == len(cells)], strict=True)
     kinds = [sorted({_CELLS[type(cell)] for cell in column}) for column in columns]

@@ -16,7 +16,7 @@ from ..library.streams import DRIBBLE, write
 from ..library.table import Functions
 from ..printing import show
 from .loading import perform, source_named
-from .session import reader_of, state
+from .session import reader_of, report, state
 
 FUNCTIONS = Functions()
 PROMPT = "CLIPS> "
@@ -80,7 +80,7 @@ class Console:
             if isinstance(error, LimitError) and self.ask is None:
                 raise
             context.sandbox.stdout.flush()
-            write(context, f"{error}\n", "stderr")
+            write(context, report(error), "stderr")
 
     def _line(self, prompt: str) -> str:
         if self._queued:

@@ -19,7 +19,7 @@ from ..scope import local
 from ..statements import progress_marks, read_statements, recover
 from ..syntax import Node, head
 from .running import clear
-from .session import complain, execute, read_term, reader_of, scope_of, state
+from .session import complain, execute, read_term, reader_of, report, scope_of, state
 
 FUNCTIONS = Functions()
 
@@ -95,7 +95,7 @@ def _perform_all(context: Context, source: Source) -> tuple[bool, str]:
             _, node, end = perform(context, reader, offset)
             progress += progress_marks(node)
         except InputError as error:
-            write(context, f"{error}\n", "stderr")
+            write(context, report(error), "stderr")
             faultless, end = False, recover(reader, offset)
         offset = reader.parser.skip(end)
     return faultless, progress
@@ -148,7 +148,7 @@ def build(context: Context, text: Value) -> Value:
             return False
         perform(context, reader, offset)
     except InputError as error:
-        write(context, f"{error}\n", "stderr")
+        write(context, report(error), "stderr")
         return False
     return True
 

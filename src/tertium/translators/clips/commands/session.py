@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ....model.context import Context, Event
-from ....model.errors import ActionError, InputError, near_spelling
+from ....model.errors import ActionError, Diagnostic, Error, InputError, near_spelling
 from ....model.program import MAIN, Command, Definition, Module, Statement
 from ....model.source import Position, Source
 from ....model.terms import Term, Value
@@ -163,6 +163,11 @@ def complain(context: Context, message: str, hint: str | None = None) -> bool:
     """For the faults after which CLIPS goes on. Gives FALSE, as the function does."""
     write(context, f"warning: {message}" + (f" ({hint})" if hint else "") + "\n", "stderr")
     return False
+
+
+def report(error: Error) -> str:
+    """The message for an error that does not end the program."""
+    return f"{Diagnostic('error', error.message, error.position, error.rule, error.hint, True)}\n"
 
 
 def is_shown(name: str | None) -> bool:
