@@ -44,13 +44,11 @@ class Courteous(Pass):
         self._items: Ledger[_Head | Mutex] = Ledger()
         self._oppositions: dict[_Link, Opposition] = {}
         self._owned: set[_Link] = set()
-        # By predicate.
-        self._shapes: Groups[Shape, None] = Groups()
-        self._mutexes: Groups[int | Shape, Mutex] = Groups()
-        # By shape.
-        self._heads: Groups[int, None] = Groups()
-        self._opposed: Groups[int, None] = Groups()
-        self._links: Groups[_Link, None] = Groups()
+        self._shapes: Groups[str, Shape, None] = Groups()
+        self._mutexes: Groups[str, int | Shape, Mutex] = Groups()
+        self._heads: Groups[Shape, int, None] = Groups()
+        self._opposed: Groups[Shape, int, None] = Groups()
+        self._links: Groups[Shape, _Link, None] = Groups()
 
     def copy(self) -> Courteous:
         other = Courteous()
@@ -70,7 +68,7 @@ class Courteous(Pass):
             if type(head := self._items.entries.get(number)) is _Head:
                 self._decide(number, head, edit)
         for shape, was_opposed in edit.shapes.items():
-            if was_opposed != (str(shape) in self._opposed):
+            if was_opposed != (shape in self._opposed):
                 (edit.removed if was_opposed else edit.added).extend(transforms.verdict(shape))
         for link, (mutex, was_live) in edit.links.items():
             if was_live != (link in self._oppositions and self._oppositions[link].is_live):
@@ -86,12 +84,12 @@ class Courteous(Pass):
             self._add_mutex(self._items.add(atoms[0].predicate, item, item), item, edit)
         else:
             shape = shape_of(atoms[0])
-            if (name := str(shape)) not in self._heads:
+            if shape not in self._heads:
                 self._add_shape(shape, edit)
             number = self._items.add(shape.predicate, item, _Head(item, shape))
-            self._heads.edit(name)[number] = None
+            self._heads.edit(shape)[number] = None
             edit.doubted[number] = None
-            for link in self._links.get(name):
+            for link in self._links.get(shape):
                 self._enter(link, number, edit)
 
     def _remove(self, item: Item, edit: _Edit) -> None:
@@ -105,14 +103,14 @@ class Courteous(Pass):
             self._remove_mutex(number, entry, edit)
             return
         edit.removed += entry.output()
-        self._mark(number, entry.shape, False, edit)
-        name = str(entry.shape)
-        for link in self._links.get(name):
+        shape = entry.shape
+        self._mark(number, shape, False, edit)
+        for link in self._links.get(shape):
             for side in (0, 1):
                 edit.doubt(self._own(link, edit).remove(side, number))
-        self._heads.discard(name, number)
-        if name not in self._heads:
-            self._remove_shape(entry.shape, edit)
+        self._heads.discard(shape, number)
+        if shape not in self._heads:
+            self._remove_shape(shape, edit)
 
     def _add_shape(self, shape: Shape, edit: _Edit) -> None:
         self._shapes.edit(shape.predicate)[shape] = None
@@ -124,7 +122,7 @@ class Courteous(Pass):
     def _remove_shape(self, shape: Shape, edit: _Edit) -> None:
         if shape.predicate.startswith(NEGATED):
             self._remove_mutex(shape, transforms.classical_mutex(shape), edit)
-        self._unlink(self._links.get(str(shape)), edit)
+        self._unlink(self._links.get(shape), edit)
         self._shapes.discard(shape.predicate, shape)
 
     def _add_mutex(self, key: int | Shape, mutex: Mutex, edit: _Edit) -> None:
@@ -149,9 +147,9 @@ class Courteous(Pass):
             if link not in self._oppositions:
                 self._oppositions[link] = Opposition(mutex)
                 self._owned.add(link)
-                for name in dict.fromkeys(map(str, link[1])):
-                    self._links.edit(name)[link] = None
-                    for number in self._heads.get(name):
+                for shape in dict.fromkeys(link[1]):
+                    self._links.edit(shape)[link] = None
+                    for number in self._heads.get(shape):
                         self._enter(link, number, edit)
 
     def _unlink(self, links: Iterable[_Link], edit: _Edit) -> None:
@@ -160,7 +158,7 @@ class Courteous(Pass):
             edit.doubt(self._oppositions.pop(link).heads())
             self._owned.discard(link)
             for shape in link[1]:
-                self._links.discard(str(shape), link)
+                self._links.discard(shape, link)
 
     def _enter(self, link: _Link, number: int, edit: _Edit) -> None:
         head = self._items.entries[number]
@@ -183,7 +181,7 @@ class Courteous(Pass):
 
     def _decide(self, number: int, head: _Head, edit: _Edit) -> None:
         opposed = any(
-            self._own(link, edit).is_opposed(number) for link in self._links.get(str(head.shape))
+            self._own(link, edit).is_opposed(number) for link in self._links.get(head.shape)
         )
         if opposed != head.opposed:
             edit.removed += head.output()
@@ -192,12 +190,11 @@ class Courteous(Pass):
             self._mark(number, head.shape, opposed, edit)
 
     def _mark(self, number: int, shape: Shape, opposed: bool, edit: _Edit) -> None:
-        name = str(shape)
-        edit.shapes.setdefault(shape, name in self._opposed)
+        edit.shapes.setdefault(shape, shape in self._opposed)
         if opposed:
-            self._opposed.edit(name)[number] = None
-        elif name in self._opposed:
-            self._opposed.discard(name, number)
+            self._opposed.edit(shape)[number] = None
+        elif shape in self._opposed:
+            self._opposed.discard(shape, number)
 
 
 class _Edit:

@@ -98,6 +98,7 @@ class Opposition:
             shared = [resolved(variable, bindings) for variable in self._shared]
             key = tuple([None if names_in(term) else identity(term) for term in shared])
             self._sides[side].add(number, key)
+            yield number
             yield from self._relying_on(side, number, 1)
 
     def remove(self, side: int, number: int) -> Iterator[int]:

@@ -20,7 +20,7 @@ from .formulas import heads_of
 from .shapes import Shape
 
 if TYPE_CHECKING:
-    from ..answers import Answer
+    from ..goals import Answer
 
 Ask = Callable[[Condition], Sequence["Answer"]]
 Row = tuple[Value, ...]
