@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,8 @@ TESTS = Path(__file__).parent
 
 # Tests import the helper modules beside them by name.
 sys.path[:0] = sorted({str(path.parent) for path in TESTS.rglob("test_*.py")})
+# `tertium` and `python` in a subprocess are this environment's, whether or not it is activated.
+os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ.get("PATH", "")
 
 
 @pytest.fixture(scope="session")

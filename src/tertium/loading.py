@@ -36,7 +36,8 @@ class Options(TypedDict, total=False):
     writable    folders in which they may also write
     base        the IRI that relative ones are resolved against
     maps        for a prefix of addresses, the folder that serves them
-    query       the only goal that will be asked, so that only what it needs is computed
+    query       the only goal that will be asked, so that only what it needs is computed;
+                True for the goals that the program itself states, if any
     """
 
     format: str | None
@@ -48,7 +49,7 @@ class Options(TypedDict, total=False):
     writable: Iterable[str | os.PathLike[str]]
     base: str | None
     maps: Mapping[str, str | os.PathLike[str]]
-    query: str | None
+    query: str | bool | None
 
 
 def load(*files: File, **options: Unpack[Options]) -> RuleBase:

@@ -79,7 +79,7 @@ class ProductionSession(Session):
     def explain(self, goal: str | Fact, *, format: str | None = None) -> Explanation:
         if not isinstance(goal, str) or goal not in self._engine.definitions(Rule):
             return super().explain(goal, format=format)
-        from .wfs.firings import explain_rule
+        from .wfs.explaining.firings import explain_rule
 
         return explain_rule(self._engine, goal, self._own_format().function("show"))
 
@@ -110,21 +110,21 @@ class ProductionSession(Session):
         return self._engine.rows(predicate, truth, derived)
 
     def _answers(self, goal: Condition) -> Sequence[tuple[dict[str, Any], Truth]]:
-        from .wfs.answers import production_query
+        from .wfs.goals import production_query
 
         return production_query(self._engine, goal)
 
     def _matching(self, goals: Sequence[Condition], derived: bool) -> Iterable[Group]:
         from .listing import grouped
-        from .wfs.answers import production_conclusions
+        from .wfs.goals import matched_facts
 
         engine = self._engine
-        addresses = (a for goal in goals for a in production_conclusions(engine, goal))
+        addresses = (a for goal in goals for a in matched_facts(engine, goal))
         atoms = (engine.fact(a) for a in addresses if not derived or engine.asserted_by(a))
         return grouped((atom, Truth.TRUE) for atom in atoms if atom)
 
     def _explain(self, atom: Atom) -> Explanation:
-        from .wfs.firings import explain_fact
+        from .wfs.explaining.firings import explain_fact
 
         return explain_fact(self._engine, atom, self._own_format().function("show"))
 

@@ -29,11 +29,11 @@ class RuleBase:
         reading: Reading,
         functions: dict[str, Callable[..., Any]],
         limits: Limits,
-        query: str | None,
+        query: str | bool | None,
     ) -> None:
         self._description = (reading, functions, limits, query)
         goals: list[Condition]
-        if query is None:
+        if query is None or isinstance(query, bool):
             goals = [s.condition for s in reading.earlier.statements if type(s) is Query]
         else:
             goals = [read_goal(query, reading)]
@@ -45,7 +45,7 @@ class RuleBase:
         else:
             from .well_founded import WellFoundedSession
 
-            self._prototype = WellFoundedSession(reading, functions, limits, goals)
+            self._prototype = WellFoundedSession(reading, functions, limits, goals, bool(query))
 
     def session(
         self,

@@ -34,12 +34,13 @@ class WellFoundedSession(Session):
         functions: dict[str, Callable[..., Any]],
         limits: Limits,
         goals: Sequence[Condition],
+        only_goals: bool,
     ) -> None:
         engine = Engine(translators.library, reading.sandbox, limits, well_founded=True)
         super().__init__(engine, reading, goals)
         for name, function in functions.items():
             self.register(name, function)
-        self._reasoner = Reasoner(reading.earlier, engine, goals)
+        self._reasoner = Reasoner(reading.earlier, engine, goals if only_goals else ())
 
     def _spawn(self, sandbox: Sandbox | None, limits: Limits | None, changes: bool) -> Session:
         other = object.__new__(WellFoundedSession)

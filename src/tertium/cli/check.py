@@ -16,7 +16,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--format", choices=("text", "json"), default="text", help="how to list the findings")
     add("--json", dest="format", action="store_const", const="json", help="as --format json")
-    options.add_limit_options(parser)
 
 
 def main(args: argparse.Namespace) -> int:

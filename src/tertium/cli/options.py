@@ -66,13 +66,12 @@ def load_options(args: argparse.Namespace) -> Options:
         "writable": ["."],
         "base": args.base,
         "maps": dict(args.map),
-        "query": getattr(args, "query", None),
     }
 
 
-def load(args: argparse.Namespace) -> tertium.RuleBase:
+def load(args: argparse.Namespace, query: str | bool | None = None) -> tertium.RuleBase:
     """Also reports the readers' warnings."""
-    rules = tertium.load(*files(args), **load_options(args))
+    rules = tertium.load(*files(args), **load_options(args) | {"query": query})
     for warning in rules.warnings:
         note(warning)
     return rules

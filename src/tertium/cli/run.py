@@ -31,7 +31,7 @@ def main(args: argparse.Namespace) -> int:
 
         check_format(args.format)
     began = time.perf_counter()
-    rules = options.load(args)
+    rules = options.load(args, True if args.query is None else args.query)
     loaded = time.perf_counter()
     session = rules.session(start=False)
     if args.trace:

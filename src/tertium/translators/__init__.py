@@ -88,6 +88,7 @@ _CLIPS = Format(
     (".clp", ".clips", ".bat", ".fct"),
     library="functions",
     goal="read_goal",
+    show="show",
     opening=r"\(",
     quiet=True,
     keeps_bytes=True,
