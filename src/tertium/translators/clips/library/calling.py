@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable
 
 from ....model.context import Context
-from ....model.errors import ActionError, InputError
+from ....model.program import Function
 from ....model.terms import Call, Term, Value, Variable
 from ..commands.session import resolve_call
 from .arguments import flatten, lexeme, wrong
@@ -19,10 +19,10 @@ _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator
 def _resolve(context: Context, caller: str, name: Value, count: int) -> Term:
     """A call whose arguments are the variables 0, 1 and so on."""
     args = tuple([Variable(str(place)) for place in range(count)])
-    try:
-        term = resolve_call(context, lexeme(caller, 1, name), args)
-    except InputError as error:
-        raise ActionError(error.message, hint=error.hint) from None
+    term = resolve_call(context, lexeme(caller, 1, name), args)
+    if term is None and name in context.definitions(Function):
+        # The caller may be a function of another module than the one in focus.
+        return Call(name, args)
     if term is None:
         raise wrong(caller, 1, "the name of a function", name)
     return term

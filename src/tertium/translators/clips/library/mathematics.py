@@ -138,7 +138,7 @@ def old_round(context: Context, value: Value) -> Value:
     return truncated(math.ceil(real - 0.5) if math.isfinite(real) else real)
 
 
-@FUNCTIONS.define("random")
+@FUNCTIONS.define("random", draws=True)
 def random(context: Context, least: Value = VOID, most: Value = VOID) -> Value:
     drawn = context.random()
     if least is VOID:

@@ -23,7 +23,7 @@ def printout(context: Context, name: Value, *values: Value) -> Value:
         if kind is String:
             text += value
         elif kind is str:
-            text += _CONTROLS.get(value, value)
+            text += _CONTROLS.get(value) or value
         else:
             text += show(value)
     write(context, text, name if type(name) is str else logical_name("printout", name))

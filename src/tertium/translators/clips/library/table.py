@@ -16,14 +16,16 @@ _TAKES_VARARGS = 0x04
 class Functions(dict[str, Builtin]):
     """The functions of one module. Each one's signature gives its number of arguments."""
 
-    def define(self, *names: str, least: int | None = None) -> Callable[[_F], _F]:
+    def define(
+        self, *names: str, least: int | None = None, draws: bool = False
+    ) -> Callable[[_F], _F]:
         def register(function: _F) -> _F:
             code = function.__code__
             named = code.co_argcount - 1
             required = named - len(function.__defaults__ or ())
             most = None if code.co_flags & _TAKES_VARARGS else named
             for name in names:
-                self[name] = Builtin(function, required if least is None else least, most)
+                self[name] = Builtin(function, required if least is None else least, most, draws)
             return function
 
         return register
