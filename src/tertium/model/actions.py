@@ -76,6 +76,13 @@ class ForEach(Record):
     position: Position | None = None
 
 
+class Ensure(Record):
+    """Gives the value of `body`, and evaluates `cleanup` however that ends."""
+
+    body: Term
+    cleanup: Term
+
+
 class Break(Record):
     """Leaves the innermost loop."""
 

@@ -18,12 +18,14 @@ class Builtin(Record):
     """An entry of a dialect's table: a primitive's name, or `implementation(context, *args)`.
 
     An implementation reports failure by raising `ActionError`; the engine adds the position.
-    It returns VOID for no result, since None is the symbol nil.
+    It returns VOID for no result, since None is the symbol nil. One that `draws` calls
+    `Context.random`, whose numbers depend on how many activations there have been.
     """
 
     implementation: str | Callable[..., Value]
     least: int = 0
     most: int | None = None
+    draws: bool = False
 
 
 Library: TypeAlias = Mapping[str, Builtin]
@@ -103,8 +105,14 @@ class Context(Protocol):
 
     def modify(self, address: FactAddress, slots: Mapping[str, Value]) -> FactAddress | None: ...
 
-    def query(self, condition: Condition, terms: Sequence[Term]) -> list[tuple[Value, ...]]:
-        """The values of `terms` for each match, oldest first."""
+    def query(
+        self,
+        condition: Condition,
+        terms: Sequence[Term],
+        possible: bool = False,
+        bindings: Mapping[str, Value] | None = None,
+    ) -> list[tuple[Value, ...]]:
+        """The values of `terms` for each match, oldest first; undefined ones too if `possible`."""
 
     def evaluate(self, term: Term, bindings: dict[str, Value] | None = None) -> Value:
         """What `term` binds goes back into `bindings`; the commands' variables by default."""

@@ -40,6 +40,8 @@ class Template(Record):
     `slots` begins with those of the `parent`, whose patterns match this template's facts too.
     With `slot_specific`, a change only disturbs the patterns that name a changed slot. An `open`
     template takes further slots; a pattern matches only facts that have the slots that it names.
+    The facts of a `hidden` one mirror a dialect's objects: they take no index, are not listed with
+    the others, and count as changed in every slot that a modification names.
     """
 
     name: str
@@ -47,6 +49,7 @@ class Template(Record):
     parent: str | None = None
     slot_specific: bool = False
     open: bool = False
+    hidden: bool = False
     module: str = MAIN
     position: Position | None = None
     text: str | None = None

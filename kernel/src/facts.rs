@@ -1,0 +1,197 @@
+//! Working memory: the facts themselves, found by value or by relation.
+
+use hashbrown::HashTable;
+
+use crate::arena::{Arena, NIL, Rows, grown, present};
+use crate::value::{Value, mix};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Alive,
+    /// Retracted, but an address may still refer to it.
+    Dead,
+    Free,
+}
+
+#[derive(Clone)]
+pub struct Fact {
+    /// The number that users see. It survives a modification.
+    pub index: i64,
+    /// When it was last asserted or modified.
+    pub time: u64,
+    /// Tells this stay in working memory from earlier ones at the same place.
+    pub tenure: u32,
+    pub relation: u32,
+    pub row: u32,
+    /// Its items in the alpha memories, newest first.
+    pub items: u32,
+    /// How many tokens support it logically; 0 if it needs none.
+    pub supports: u32,
+    /// The rule group and the firing that asserted it.
+    pub origin: (u32, u32),
+    pub state: State,
+    previous: u32,
+    next: u32,
+}
+
+/// A relation's facts, oldest first.
+#[derive(Clone, Copy)]
+struct Extent {
+    first: u32,
+    last: u32,
+}
+
+impl Default for Extent {
+    fn default() -> Self {
+        Self { first: NIL, last: NIL }
+    }
+}
+
+/// Enough to grow the table, and to reject most candidates, without looking at the fact.
+#[derive(Clone, Copy)]
+struct Entry {
+    hash: u32,
+    fact: u32,
+}
+
+#[derive(Clone, Default)]
+pub struct Facts {
+    pub all: Arena<Fact>,
+    pub rows: Rows,
+    by_value: HashTable<Entry>,
+    extents: Vec<Extent>,
+    /// Retracted since the last collection.
+    pub dead: usize,
+}
+
+#[inline]
+pub fn hash_of(relation: u32, values: &[Value]) -> u32 {
+    values.iter().fold(mix(1, relation.into()), |hash, value| mix(hash, value.bits())) as u32
+}
+
+/// The table takes its tags from the high bits and its positions from the low ones.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Facts {
+    pub fn len(&self) -> usize {
+        self.by_value.len()
+    }
+
+    #[inline]
+    pub fn values(&self, fact: u32) -> &[Value] {
+        self.rows.get(self.all[fact].row)
+    }
+
+    pub fn is_alive(&self, fact: u32) -> bool {
+        self.all[fact].state == State::Alive
+    }
+
+    #[inline]
+    pub fn find(&self, relation: u32, values: &[Value], hash: u32) -> Option<u32> {
+        let is_it = |entry: &Entry| {
+            entry.hash == hash
+                && self.all[entry.fact].relation == relation
+                && self.values(entry.fact) == values
+        };
+        self.by_value.find(spread(hash), is_it).map(|entry| entry.fact)
+    }
+
+    /// A fact that is in no table yet.
+    pub fn allocate(&mut self, relation: u32, values: &[Value], index: i64) -> u32 {
+        let fact = self.all.add(Fact {
+            index,
+            time: 0,
+            tenure: 0,
+            relation,
+            row: NIL,
+            items: NIL,
+            supports: 0,
+            origin: (NIL, 0),
+            state: State::Dead,
+            previous: NIL,
+            next: NIL,
+        });
+        self.all[fact].row = self.rows.add(values, fact);
+        fact
+    }
+
+    pub fn insert(&mut self, relation: u32, values: &[Value], hash: u32, index: i64) -> u32 {
+        let fact = self.allocate(relation, values, index);
+        let extent = grown(&mut self.extents, relation);
+        self.all[fact].previous = extent.last;
+        match std::mem::replace(&mut extent.last, fact) {
+            NIL => extent.first = fact,
+            last => self.all[last].next = fact,
+        }
+        self.enter(fact, hash);
+        fact
+    }
+
+    /// Makes the fact alive and findable.
+    pub fn enter(&mut self, fact: u32, hash: u32) {
+        self.all[fact].state = State::Alive;
+        self.by_value.insert_unique(spread(hash), Entry { hash, fact }, |entry| spread(entry.hash));
+    }
+
+    /// Undoes `enter`. The fact keeps its place among its relation's, as a modification needs.
+    pub fn leave(&mut self, fact: u32) {
+        let hash = hash_of(self.all[fact].relation, self.values(fact));
+        if let Ok(entry) = self.by_value.find_entry(spread(hash), |entry| entry.fact == fact) {
+            entry.remove();
+        }
+        self.all[fact].state = State::Dead;
+    }
+
+    /// Gives up the place of a fact that has left.
+    pub fn unlink(&mut self, fact: u32) {
+        let Fact { previous, next, relation, .. } = self.all[fact];
+        let extent = &mut self.extents[relation as usize];
+        match previous {
+            NIL => extent.first = next,
+            _ => self.all[previous].next = next,
+        }
+        match next {
+            NIL => extent.last = previous,
+            _ => self.all[next].previous = previous,
+        }
+        self.dead += 1;
+    }
+
+    pub fn of(&self, relation: u32) -> impl Iterator<Item = u32> {
+        let first = self.extents.get(relation as usize).map_or(NIL, |extent| extent.first);
+        std::iter::successors(present(first), move |&fact| present(self.all[fact].next))
+            .filter(|&fact| self.is_alive(fact))
+    }
+
+    /// The facts of several relations, in the order of their indexes.
+    pub fn of_all(&self, relations: impl IntoIterator<Item = u32>) -> Vec<u32> {
+        let mut facts: Vec<u32> =
+            relations.into_iter().flat_map(|relation| self.of(relation)).collect();
+        facts.sort_by_key(|&fact| self.all[fact].index.abs());
+        facts
+    }
+
+    /// Frees the retracted facts that are not marked.
+    pub fn sweep(&mut self, marked: &[bool]) {
+        for (fact, &marked) in (0..).zip(marked) {
+            if !marked && self.all[fact].state == State::Dead {
+                self.all[fact].state = State::Free;
+                self.rows.release(self.all[fact].row);
+                self.all.release(fact);
+            }
+        }
+        self.dead = 0;
+    }
+
+    /// Retracts everything at once.
+    pub fn wipe(&mut self) {
+        self.dead += self.by_value.len();
+        for Entry { fact, .. } in self.by_value.drain() {
+            self.all[fact].state = State::Dead;
+            self.all[fact].items = NIL;
+        }
+        self.extents.clear();
+    }
+}

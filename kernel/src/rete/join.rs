@@ -1,0 +1,345 @@
+//! The joins: a token arrives on the left, or an item on the right, and matches flow on.
+
+use smallvec::SmallVec;
+
+use super::{Item, Links, Token};
+use crate::arena::NIL;
+use crate::engine::Engine;
+use crate::eval::{STACK_RED_ZONE, STACK_SEGMENT, Scope};
+use crate::expr::{Expr, Site};
+use crate::network::{Join, JoinKind, Network};
+use crate::value::{Kind, Value, mix};
+
+/// How many tokens one propagation makes between two looks at the clock.
+const WORK_BETWEEN_CHECKS: u32 = 1 << 20;
+
+/// The left token's side of a join's checks, read once for a whole scan.
+pub(super) type LeftValues = SmallVec<[Value; 8]>;
+
+impl Engine {
+    /// A single plain value is its own key. A composite one is hashed by content, since it may be
+    /// collected and interned again elsewhere while the key is still in a memory.
+    #[inline(always)]
+    fn key_part(&mut self, key: &Expr, scope: Scope, rule: &Site) -> u64 {
+        let value = self.read(key, scope, rule);
+        if value.is_composite() {
+            return Value::indexed(Kind::List, self.heap.content_hash(value) as u32).bits();
+        }
+        if !matches!(key, Expr::Field { .. } | Expr::Pick(_)) {
+            self.heap.pin(value);
+        }
+        value.bits()
+    }
+
+    #[inline(always)]
+    pub(super) fn key_of(&mut self, keys: &[Expr], scope: Scope, rule: &Site) -> u64 {
+        let mut hash = 0;
+        for (at, key) in keys.iter().enumerate() {
+            let part = self.key_part(key, scope, rule);
+            hash = if at == 0 { part } else { mix(mix(0, hash), part) };
+        }
+        hash
+    }
+
+    #[inline(always)]
+    pub(super) fn left_values(&self, join: &Join, token: u32) -> LeftValues {
+        let mut values = LeftValues::new();
+        for check in &join.checks {
+            values.push(
+                self.facts
+                    .rows
+                    .cell(self.rete.tokens[self.rete.ancestor(token, check.up)].row, check.left),
+            );
+        }
+        values
+    }
+
+    /// The tests that the key and the checks leave open.
+    #[inline(always)]
+    pub(super) fn passes_rest(&mut self, join: &Join, token: u32, item: u32) -> bool {
+        let Item { row, marks, key, .. } = self.rete.items[item];
+        let is_hash = Value::from_bits(key).is(Kind::List);
+        if join.tests.is_empty() && !is_hash {
+            return true;
+        }
+        let scope = Scope { token, row, marks, base: 0 };
+        (!is_hash || self.passes(&join.key_test, scope, &join.owner))
+            && self.passes(&join.tests, scope, &join.owner)
+    }
+
+    #[inline(always)]
+    pub(super) fn admits(&self, join: &Join, item: &Item, key: u64, left: &[Value]) -> bool {
+        item.key == key
+            && join.checks.iter().zip(left).all(|(check, &left)| {
+                check.admits(self.facts.rows.cell(item.row, check.right), left)
+            })
+    }
+
+    /// The first item from `item` on that matches the token, or NIL.
+    #[inline(always)]
+    pub(super) fn next_match(
+        &mut self,
+        join: &Join,
+        token: u32,
+        left: &[Value],
+        mut item: u32,
+    ) -> u32 {
+        let key = self.rete.tokens[token].key;
+        while item != NIL {
+            let entry = &self.rete.items[item];
+            let next = entry.in_memory.next;
+            if self.admits(join, entry, key, left)
+                && !self.is_going(entry)
+                && self.passes_rest(join, token, item)
+            {
+                return item;
+            }
+            item = next;
+        }
+        NIL
+    }
+
+    /// The first item that matches the token, or NIL, searching from `item`.
+    #[inline(always)]
+    pub(super) fn find_blocker(&mut self, join: &Join, token: u32, item: u32) -> u32 {
+        if item == NIL {
+            return NIL;
+        }
+        let left = self.left_values(join, token);
+        self.next_match(join, token, &left, item)
+    }
+
+    #[inline(always)]
+    fn is_going(&self, item: &Item) -> bool {
+        self.rete.retracting && (item.dying || item.owns_row && self.is_doomed(item.owner))
+    }
+
+    /// Whether the retraction under way will remove this token.
+    pub(super) fn is_doomed(&self, mut token: u32) -> bool {
+        while token != NIL && self.rete.retracting {
+            let Token { item, parent, .. } = self.rete.tokens[token];
+            if item != NIL && self.rete.items[item].dying {
+                return true;
+            }
+            token = parent;
+        }
+        false
+    }
+
+    /// Sends the match of `parent` and `item` to each of the join's successors.
+    #[inline(always)]
+    pub(super) fn emit(&mut self, network: &Network, join: &Join, parent: u32, item: u32) {
+        for &successor in join.successors.iter().rev() {
+            self.send(network, successor, parent, item);
+        }
+    }
+
+    pub(super) fn send(&mut self, network: &Network, id: u32, parent: u32, item: u32) {
+        self.rete.work = self.rete.work.wrapping_add(1);
+        if self.rete.work.is_multiple_of(WORK_BETWEEN_CHECKS) && !self.may_go_on() {
+            return;
+        }
+        let join = &network.joins[id];
+        let token = self.rete.make_token(id, parent, item);
+        if join.deferrable == NIL || !self.defer(network, join, token) {
+            self.activate_left(network, join, token);
+        }
+    }
+
+    /// A limit or an interrupt normally waits for the propagation to end. If it is still waiting
+    /// at the next check, the propagation is abandoned.
+    #[cold]
+    fn may_go_on(&mut self) -> bool {
+        if self.call.interrupted && self.fault.is_some() {
+            self.rete.broken = true;
+        } else if let Err(fault) = self.check_clock() {
+            self.fault = Some(fault);
+            self.call.interrupted = true;
+        }
+        if self.rete.broken {
+            // Every further token then comes back here, and is refused.
+            self.rete.work = self.rete.work.wrapping_sub(1);
+        }
+        !self.rete.broken
+    }
+
+    #[inline(always)]
+    pub(super) fn activate_left(&mut self, network: &Network, join: &Join, token: u32) {
+        match join.kind {
+            JoinKind::Positive => {
+                let mut item = self.settle_in(join, token);
+                if item == NIL {
+                    return;
+                }
+                let left = self.left_values(join, token);
+                loop {
+                    item = self.next_match(join, token, &left, item);
+                    if item == NIL || self.rete.broken {
+                        return;
+                    }
+                    self.emit(network, join, token, item);
+                    item = self.rete.items[item].in_memory.next;
+                }
+            }
+            JoinKind::Not | JoinKind::Exists => {
+                let first = self.settle_in(join, token);
+                let blocker = self.find_blocker(join, token, first);
+                if blocker != NIL {
+                    self.block(network, join, token, blocker);
+                }
+                if (blocker == NIL) == matches!(join.kind, JoinKind::Not) {
+                    self.let_through(network, join, token);
+                }
+            }
+            JoinKind::Activate(rule) => self.activate(network, join, rule, token),
+            _ => self.activate_rare(network, join, token),
+        }
+    }
+
+    /// Puts the token in the join's left memory, and gives the first item that it may match.
+    #[inline(always)]
+    fn settle_in(&mut self, join: &Join, token: u32) -> u32 {
+        let key = self.key_of(&join.keys, Scope::of(token), &join.owner);
+        self.rete.tokens[token].key = key;
+        self.rete.remember(join.memory, token, !join.keys.is_empty());
+        self.rete.memory(join.right).first(key)
+    }
+
+    #[inline(never)]
+    fn activate_rare(&mut self, network: &Network, join: &Join, token: u32) {
+        if matches!(join.kind, JoinKind::Aggregate { .. }) {
+            return self.open_group(join, token);
+        }
+        self.rete.remember(join.memory, token, false);
+        match &join.kind {
+            JoinKind::Derive(_) => self.logic.propose(token),
+            JoinKind::Test if self.passes(&join.tests, Scope::of(token), &join.owner) => {
+                self.emit(network, join, token, NIL)
+            }
+            JoinKind::Output(fields) => {
+                stacker::maybe_grow(STACK_RED_ZONE, STACK_SEGMENT, || {
+                    self.put_out(network, join, fields, token)
+                });
+            }
+            JoinKind::Expand(values) => self.expand(network, join, values, token),
+            _ => {}
+        }
+    }
+
+    /// An item whose row is `values`, which belongs to the token and goes with it.
+    pub(super) fn make_own_item(&mut self, token: u32, values: &[Value], key: u64) -> u32 {
+        let (row, sibling) = (self.facts.rows.add(values, NIL), self.rete.tokens[token].holder);
+        let item =
+            self.rete.items.add(Item { sibling, owns_row: true, ..Item::new(row, token, key) });
+        self.rete.tokens[token].holder = item;
+        item
+    }
+
+    fn put_out(&mut self, network: &Network, output: &Join, fields: &[Expr], token: u32) {
+        let fed = &network.joins[output.partner];
+        let scope = Scope::of(token);
+        let values: LeftValues =
+            fields.iter().map(|field| self.read(field, scope, &output.owner)).collect();
+        let is_group = matches!(fed.kind, JoinKind::Aggregate { .. });
+        let key = if is_group {
+            self.group_key(self.rete.ancestor(token, output.span))
+        } else {
+            self.key_of(fields, scope, &output.owner)
+        };
+        let item = self.make_own_item(token, &values, key);
+        self.rete.store(output.right, item, is_group || !fields.is_empty());
+        if is_group { self.touch_group(fed, key) } else { self.activate_right(network, fed, item) }
+    }
+
+    fn expand(&mut self, network: &Network, join: &Join, values: &Expr, token: u32) {
+        let list = self.read(values, Scope::of(token), &join.owner);
+        let elements = match self.list_argument("a binding condition", list) {
+            Ok(elements) => elements.to_vec(),
+            Err(fault) => return self.note(fault.in_rule(&join.owner)),
+        };
+        for element in elements {
+            let item = self.make_own_item(token, &[element], 0);
+            if self.passes_rest(join, token, item) {
+                self.emit(network, join, token, item);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn activate_right(&mut self, network: &Network, join: &Join, item: u32) {
+        if matches!(join.kind, JoinKind::First) {
+            if self.passes_rest(join, NIL, item) {
+                self.emit(network, join, NIL, item);
+            }
+        } else if self.rete.memory(join.memory).count > 0 {
+            self.scan_left(network, join, item);
+        }
+    }
+
+    fn scan_left(&mut self, network: &Network, join: &Join, item: u32) {
+        let Item { key, row, .. } = self.rete.items[item];
+        let mut next = self.rete.memory(join.memory).first(key);
+        while next != NIL && !self.rete.broken {
+            let token = next;
+            let entry = &self.rete.tokens[token];
+            next = entry.in_memory.next;
+            if entry.key != key || entry.holder != NIL {
+                continue;
+            }
+            let (rete, rows) = (&self.rete, &self.facts.rows);
+            let admitted = join.checks.iter().all(|check| {
+                check.admits(
+                    rows.cell(row, check.right),
+                    rows.cell(rete.tokens[rete.ancestor(token, check.up)].row, check.left),
+                )
+            });
+            if !admitted || !self.passes_rest(join, token, item) {
+                continue;
+            }
+            if matches!(join.kind, JoinKind::Positive) {
+                self.emit(network, join, token, item);
+                continue;
+            }
+            self.block(network, join, token, item);
+            if matches!(join.kind, JoinKind::Not) {
+                self.remove_children(network, token);
+            } else if !self.is_doomed(token) {
+                self.let_through(network, join, token);
+            }
+        }
+    }
+
+    /// A token needs one blocker only. Another is looked for when that one goes.
+    #[inline(always)]
+    pub(super) fn block(&mut self, network: &Network, join: &Join, token: u32, item: u32) {
+        if !self.rete.deferred.is_empty() {
+            self.force_before_blocking(network, join);
+        }
+        let next = std::mem::replace(&mut self.rete.items[item].first_blocked, token);
+        if next != NIL {
+            self.rete.tokens[next].held.previous = token;
+        }
+        let token = &mut self.rete.tokens[token];
+        (token.holder, token.held) = (item, Links { previous: NIL, next });
+    }
+
+    #[inline(always)]
+    pub(super) fn unblock(&mut self, token: u32) {
+        let item = std::mem::replace(&mut self.rete.tokens[token].holder, NIL);
+        let Links { previous, next } = self.rete.tokens[token].held;
+        match previous {
+            NIL => self.rete.items[item].first_blocked = next,
+            _ => self.rete.tokens[previous].held.next = next,
+        }
+        if next != NIL {
+            self.rete.tokens[next].held.previous = previous;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn let_through(&mut self, network: &Network, join: &Join, token: u32) {
+        if self.passes(&join.spec.after, Scope::of(token), &join.owner) {
+            self.emit(network, join, token, NIL);
+        }
+    }
+}

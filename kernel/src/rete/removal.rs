@@ -1,0 +1,125 @@
+//! Removal follows links: nothing is joined again, except to find a blocked token another blocker.
+
+use smallvec::SmallVec;
+
+use super::Reach;
+use crate::arena::{NIL, present};
+use crate::engine::Engine;
+use crate::host::Event;
+use crate::network::{Join, JoinKind, Network, View};
+use crate::value::Value;
+
+impl Engine {
+    /// Takes a fact out of one view of the network.
+    pub fn leave(&mut self, network: &Network, fact: u32, view: View, reach: Reach) {
+        let mut leaving = SmallVec::<[u32; 16]>::new();
+        let (mut kept, mut item) = (NIL, self.facts.all[fact].items);
+        while item != NIL {
+            let (owner, sibling) = (self.rete.items[item].owner, self.rete.items[item].sibling);
+            let alpha = &network.alphas[owner];
+            if alpha.view == view && reach.includes(owner, alpha) {
+                self.rete.items[item].dying = true;
+                self.rete.unstore(alpha.memory, item);
+                leaving.push(item);
+                *(if kept == NIL {
+                    &mut self.facts.all[fact].items
+                } else {
+                    &mut self.rete.items[kept].sibling
+                }) = sibling;
+            } else {
+                kept = item;
+            }
+            item = sibling;
+        }
+        self.rete.retracting = true;
+        for &item in &leaving {
+            self.remove_dependants(network, item);
+        }
+        self.rete.retracting = false;
+        for item in leaving {
+            self.rete.free_item(item, &mut self.facts.rows);
+        }
+    }
+
+    /// Removes what was built on an item that has left its memory, and frees what it blocked.
+    #[inline]
+    pub(super) fn remove_dependants(&mut self, network: &Network, item: u32) {
+        while let Some(child) = present(self.rete.items[item].first_child) {
+            self.remove_token(network, child);
+        }
+        while let Some(token) = present(self.rete.items[item].first_blocked) {
+            self.unblock(token);
+            let join = &network.joins[self.rete.tokens[token].node];
+            // The items before this one have already failed to match the token.
+            let blocker = self.find_blocker(join, token, self.rete.items[item].in_memory.next);
+            if blocker != NIL {
+                self.block(network, join, token, blocker);
+            } else if matches!(join.kind, JoinKind::Exists) {
+                self.remove_children(network, token);
+            } else if !self.is_doomed(token) {
+                self.let_through(network, join, token);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn remove_children(&mut self, network: &Network, token: u32) {
+        while let Some(child) = present(self.rete.tokens[token].first_child) {
+            self.remove_token(network, child);
+        }
+    }
+
+    pub(super) fn remove_token(&mut self, network: &Network, token: u32) {
+        self.remove_children(network, token);
+        let join = &network.joins[self.rete.tokens[token].node];
+        let is_held = self.rete.tokens[token].holder != NIL;
+        if join.deferrable != NIL && self.drop_deferred(token) {
+            return self.rete.free(token);
+        }
+        match join.kind {
+            JoinKind::Positive => {}
+            JoinKind::Not | JoinKind::Exists => {
+                if is_held {
+                    self.unblock(token);
+                }
+            }
+            JoinKind::Activate(_) => {
+                if is_held {
+                    if self.listens(Event::Deactivate) {
+                        self.report_activation(network, Event::Deactivate, token, Value::NIL);
+                    }
+                    self.agenda.remove(&mut self.rete.tokens, token);
+                }
+                if !join.logical {
+                    return self.rete.free(token);
+                }
+            }
+            _ => self.release_rare(network, join, token),
+        }
+        if join.logical {
+            self.supports.token_removed(token, &mut self.facts);
+        }
+        self.rete.forget(join.memory, token);
+        self.rete.free(token);
+    }
+
+    #[inline(never)]
+    fn release_rare(&mut self, network: &Network, join: &Join, token: u32) {
+        if matches!(join.kind, JoinKind::Derive(_)) {
+            return self.derivation_removed(token);
+        }
+        let mut item = std::mem::replace(&mut self.rete.tokens[token].holder, NIL);
+        while item != NIL {
+            if matches!(join.kind, JoinKind::Output(_)) {
+                self.rete.unstore(join.right, item);
+                self.remove_dependants(network, item);
+                let fed = &network.joins[join.partner];
+                if matches!(fed.kind, JoinKind::Aggregate { .. }) {
+                    self.touch_group(fed, self.rete.items[item].key);
+                }
+            }
+            self.rete.free_item(item, &mut self.facts.rows);
+            item = self.rete.items[item].sibling;
+        }
+    }
+}
