@@ -33,7 +33,9 @@ def lines(session):
 
 @pytest.mark.skipif(not CASES.is_dir(), reason="the shared cases are not beside the checkout")
 def test_shared_negation_cases():
-    result = subprocess.run([sys.executable, CASES / "run.py", "negation"], capture_output=True)
+    pytest.importorskip("tomllib")
+    command = [sys.executable, CASES / "run.py", CASES / "negation"]
+    result = subprocess.run(command, capture_output=True)
     assert result.returncode == 0, result.stdout.decode()
 
 

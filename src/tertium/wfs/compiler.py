@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 from ..model.actions import Assert
 from ..model.conditions import Atom, Condition, Not
 from ..model.errors import InputError
-from ..model.program import Function, Mutex, Rule
+from ..model.program import Function, Mutex, Query, Rule
 from ..model.record import Record
 from ..model.terms import Call
 from . import layers

@@ -7,11 +7,12 @@ from contextlib import contextmanager
 
 from ..engine import Engine
 from ..model.conditions import Atom, Condition
+from ..model.errors import ActionError
 from ..model.program import Function, Query, Rule
 from ..model.rows import Row
 from .compiler import Compiler, Output, demand
 from .names import NEGATED
-from .network import Network
+from .network import Network, empty
 from .ordering import UnsafeError
 from .passes import Change, Given, Item
 from .scopes import atoms
@@ -172,10 +173,16 @@ class Knowledge:
 
     def solve(self) -> None:
         engine = self.engine
-        engine.solve()
-        while self.network.domains and (missing := self._missing()):
-            engine.add_facts(missing)
+        try:
             engine.solve()
+            while self.network.domains and (missing := self._missing()):
+                engine.add_facts(missing)
+                engine.solve()
+        except ActionError:
+            # A value that made a call fail must not outlive the fact that it came from.
+            for domain in self.network.domains.values():
+                empty(engine, domain)
+            raise
         if self._answers:
             self._answers.forget_earlier()
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..model.conditions import Atom
-from ..model.record import identity
+from ..model.record import identity, replace
 from ..model.terms import Variable
 
 AUXILIARY = "aux "
@@ -16,6 +16,10 @@ def digest(node: object) -> str:
     from hashlib import blake2b
 
     return blake2b(ascii(identity(node)).encode(), digest_size=8).hexdigest()
+
+
+def without_neg(atom: Atom) -> Atom:
+    return replace(atom, predicate=NEGATED + atom.predicate, neg=False) if atom.neg else atom
 
 
 def with_neg(atom: Atom) -> Atom:

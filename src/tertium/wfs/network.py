@@ -92,8 +92,9 @@ class Network:
             engine.remove_clause(handle)
         for predicate in missing:
             # Equal clauses of two rules share a domain.
-            if not any(predicate in others for _, others in self._installed.values()):
-                self.domains.pop(predicate, None)
+            shared = any(predicate in others for _, others in self._installed.values())
+            if not shared and (domain := self.domains.pop(predicate, None)):
+                empty(engine, domain)
         rule = self._rules.entries[number][0]
         if conclusion(rule) is None:
             engine.undefine(Rule, rule.name)
@@ -105,11 +106,7 @@ class Network:
             now = graph.strata[predicate]
             if now != former:
                 moved[now.id] = now
-            if not self._installed:
-                continue
-            heads = [predicate] if now.id != former.id else []
-            if now.three_valued != former.three_valued:
-                heads = [predicate, *graph.users(predicate)]
+            heads = _disturbed(graph, predicate, former) if self._installed else ()
             for number in (number for head in heads for number in self._by_head.get(head)):
                 self._uninstall(engine, number)
                 self._waiting[number] = None
@@ -141,6 +138,22 @@ class Network:
             missing += lowering.domains
             for lowered in lowering.clauses:
                 handles.append(engine.add_clause(lowered))
+
+
+def empty(engine: Engine, predicate: str) -> None:
+    for address in engine.facts(predicate):
+        engine.retract(address)
+
+
+def _disturbed(graph: DependencyGraph, predicate: str, former: Stratum) -> list[str]:
+    """The heads whose clauses the engine must read again, now that `predicate` has moved."""
+    now = graph.strata[predicate]
+    if now.three_valued != former.three_valued:
+        return [predicate, *graph.users(predicate)]
+    if now.id == former.id:
+        return []
+    users = graph.users(predicate)
+    return [predicate, *(u for u in users if graph.strata[u].id in (now.id, former.id))]
 
 
 def _component(stratum: Stratum) -> Component:

@@ -116,7 +116,8 @@ class Script:
             knowledge.forget_unused_shapes()
             engine = knowledge.engine
             given = (engine.fact(address) for address in engine.facts() if engine.is_given(address))
-            facts = [Facts(tuple(filter(None, given)))]
+            domains = set(knowledge.network.domains.values())
+            facts = [Facts(tuple(f for f in given if f and f.predicate not in domains))]
             rest = list(filter(_is_definition, rest))
         else:
             if self._later:

@@ -13,7 +13,7 @@ from ..model.record import replace
 from ..model.rows import Row, atom_of, row_of
 from ..model.terms import Value, Variable, substitute
 from .matching import match_fact
-from .names import AUXILIARY, NEGATED
+from .names import AUXILIARY, NEGATED, without_neg
 from .passes import Given
 
 Fact: TypeAlias = Atom | Table
@@ -93,8 +93,13 @@ class Storage:
 
     def store(self, atom: Atom) -> Atom:
         if not self.patterns or (pair := self.patterns.get(shape_of(atom))) is None:
-            return atom
-        return _converted(atom, *pair) or atom
+            return without_neg(atom)
+        written, stored = pair
+        terms, names = atom.args, written.args
+        if written.slots:
+            slots = dict(atom.slots)
+            terms, names = zip(*[(slots[slot], name) for slot, name in written.slots], strict=True)
+        return _instance(stored, {v.name: t for v, t in zip(names, terms, strict=True)}, atom)
 
     def store_row(self, predicate: str, row: Row) -> tuple[str, Row]:
         if predicate not in self.predicates:
@@ -132,11 +137,14 @@ class Storage:
 
     def given(self, engine: Engine, shape: Shape) -> Iterator[tuple[FactAddress, Atom]]:
         """The given facts of a shape, as the author wrote them."""
-        written, stored = self.patterns.get(shape) or (shape.given().atom,) * 2
+        written = shape.given().atom
+        stored = self.store(written)
         for address in engine.facts(stored.predicate):
             fact = engine.fact(address) if engine.is_given(address) else None
-            if fact and (atom := _converted(fact, stored, written)):
-                yield address, atom
+            if fact and len(fact.slots) == len(stored.slots):
+                values = match_fact(stored, fact)
+                if values is not None:
+                    yield address, _instance(written, values, fact)
 
     def move(self, engine: Engine, target: Storage) -> None:
         """Puts the engine's given facts where `target` has them."""
@@ -153,12 +161,10 @@ def table_rows(table: Table) -> Iterator[Row]:
         yield dict(zip(table.slots, row, strict=True)) if table.slots else row
 
 
-def _converted(fact: Atom, source: Atom, target: Atom) -> Atom | None:
-    if len(fact.slots) != len(source.slots) or (values := match_fact(source, fact)) is None:
-        return None
-    args = substitute(target.args, values)
-    slots = tuple((name, substitute(term, values)) for name, term in target.slots)
-    return Atom(target.predicate, args, slots, neg=target.neg, position=fact.position)
+def _instance(pattern: Atom, values: dict[str, Value], fact: Atom) -> Atom:
+    args = substitute(pattern.args, values)
+    slots = tuple((name, substitute(term, values)) for name, term in pattern.slots)
+    return Atom(pattern.predicate, args, slots, neg=pattern.neg, position=fact.position)
 
 
 def edit_facts(engine: Engine, added: Iterable[Fact], removed: Iterable[Fact]) -> None:
