@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from .engine import Limits
 from .loading import File, Loader, Options, source_of
 from .model.errors import Diagnostic, Error
-from .model.program import Program, Statement
+from .model.program import Command, Program, Statement
 from .model.record import replace
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from .rulebase import RuleBase
-
 # Each fault that compiling finds costs another compilation.
 _MOST_FAULTS = 100
+_MOST_SECONDS = 60
 
 
 def check(*files: File, **options: Unpack[Options]) -> list[Diagnostic]:
@@ -59,16 +59,28 @@ def _analysed(loader: Loader, program: Program) -> list[Diagnostic]:
             others = tuple([s for s in program.statements if s is not culprit])
             program = replace(program, statements=others)
         else:
-            return faults + _remarks(rules, program)
+            return [*faults, *rules.warnings, *_remarks(loader, program)]
     return [*faults, Diagnostic("too-many", f"stopped after {_MOST_FAULTS} errors")]
 
 
-def _remarks(rules: RuleBase, program: Program) -> list[Diagnostic]:
+def _remarks(loader: Loader, program: Program) -> list[Diagnostic]:
     if program.semantics == "production":
         from .wfs.order_check import order_warnings
 
         return order_warnings(program)
-    return []
+    from .wfs.layers.checks import has_checks
+
+    if not has_checks(program):
+        return []
+    # Constraints are about the model. It takes no command and no effect to compute that.
+    logic = tuple([s for s in program.statements if type(s) is not Command or s.declares])
+    limits = loader.options.get("limits", Limits())
+    limits = replace(limits, seconds=limits.seconds or _MOST_SECONDS)
+    try:
+        return loader.build(replace(program, statements=logic)).session(limits=limits).violations()
+    except Error as error:
+        message = f"the constraints could not be checked: {error.message}"
+        return [Diagnostic("unchecked", message, error.position, error.rule, error.hint)]
 
 
 def _statement_at(error: Error, program: Program) -> Statement | None:

@@ -50,7 +50,7 @@ class Fact:
 
     def __getitem__(self, key: str | int | slice) -> Any:
         try:
-            return self._row[key]  # type: ignore[index, call-overload]
+            return self._row[key]  # type: ignore[index]
         except (LookupError, TypeError):
             hint = near_spelling(key, self.keys()) if isinstance(key, str) else None
             raise NoFieldError(f"{self!r} has no field {key!r}", hint=hint) from None

@@ -14,7 +14,7 @@ from .model.reading import Reading
 from .model.record import replace
 from .model.sandbox import Sandbox
 from .model.source import Source
-from .rulebase import RuleBase
+from .rulebase import RuleBase, check_limits
 from .texts import adapted
 from .translators.decoding import decode, from_text, read_source
 
@@ -99,8 +99,7 @@ def _reading_for(options: Options) -> Reading:
         _choose("semantics", semantics, get_args(Semantics))
     if format := options.get("format"):
         translators.named(format).function("reader")
-    if not isinstance(options.get("limits", Limits()), Limits):
-        raise InputError("limits must be a tertium.Limits", hint="as in Limits(firings=1000)")
+    check_limits(options.get("limits", Limits()))
     functions = options.get("functions", {})
     if not isinstance(functions, Mapping) or not all(map(callable, functions.values())):
         raise InputError("functions must map each name to a function")

@@ -64,7 +64,7 @@ class ProductionSession(Session):
         firings = self._engine.run(limit)
         if self._journal is None:
             return Changes(firings)
-        return Changes(firings, self._journal.take(), self._lists and self._lists.outward)
+        return Changes(firings, self._journal.take(), self._lists)
 
     def counts(self, *, derived: bool = False) -> dict[str, tuple[int, int]]:
         hidden = self._reading.earlier.auxiliary

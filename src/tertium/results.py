@@ -2,30 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 from .facts import Fact, NoFieldError, fact_of
 from .model.errors import InputError, near_spelling
 from .model.rows import Row
 from .model.terms import Truth
 
+if TYPE_CHECKING:
+    from .lists import ConsLists
+
 
 class Changes:
     """What became true, false or undefined since the run before. Iterating gives
     `(fact, old, new)`. `firings` counts the rules that acted in this run."""
 
-    __slots__ = ("_changes", "_convert", "firings")
+    __slots__ = ("_changes", "_lists", "firings")
 
     def __init__(
         self,
         firings: int,
         changes: Iterable[tuple[str, Row, Truth, Truth]] | None = None,
-        convert: Callable[[Row], Row] | None = None,
+        lists: ConsLists | None = None,
     ) -> None:
         self.firings = firings
         self._changes = changes
-        self._convert = convert
+        self._lists = lists
 
     def __iter__(self) -> Iterator[tuple[Fact, Truth, Truth]]:
         if self._changes is None:
@@ -33,7 +36,7 @@ class Changes:
                 "this session does not keep track of changes",
                 hint="start it with rules.session(changes=True)",
             )
-        convert = self._convert or (lambda row: row)
+        convert = self._lists.outward if self._lists else lambda row: row
         return ((fact_of(name, convert(row)), old, new) for name, row, old, new in self._changes)
 
     @property

@@ -67,8 +67,8 @@ class RuleBase:
         if stdin is not None or stdout is not None or stderr is not None:
             own = self._description[0].sandbox
             sandbox = Sandbox(own.allowed, own.readable, own.writable, stdin, stdout, stderr)
-        if limits is not None and not isinstance(limits, Limits):
-            raise InputError("limits must be a tertium.Limits", hint="as in Limits(firings=1000)")
+        if limits is not None:
+            check_limits(limits)
         session = self._prototype._spawn(sandbox, limits, changes)
         if start:
             session.start()
@@ -98,8 +98,8 @@ class RuleBase:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        """What the readers remarked on. `tertium.check` looks further."""
-        return self._description[0].earlier.diagnostics
+        """What reading and compiling remarked on. `tertium.check` looks further."""
+        return (*self._description[0].earlier.diagnostics, *self._prototype._warnings())
 
     def dumps(self, format: str | None = None, *, compile: bool = False) -> str:
         """The program as source text. `compile` gives the normal rules that priorities, classical
@@ -117,3 +117,14 @@ class RuleBase:
     def __repr__(self) -> str:
         count = len(self._description[0].earlier.statements)
         return f"<RuleBase: {self.language}, {self.semantics}, {count} statements>"
+
+
+def check_limits(limits: Limits) -> None:
+    if not isinstance(limits, Limits):
+        raise InputError("limits must be a tertium.Limits", hint="as in Limits(firings=1000)")
+    for name, value in vars(limits).items():
+        kinds = (int, float) if name == "seconds" else (int,)
+        most = 10**18 if name in ("firings", "facts") else 10**9
+        is_unset = value is None and getattr(Limits, name) is None
+        if not is_unset and (type(value) not in kinds or not 0 <= value <= most):
+            raise InputError(f"the limit on {name.replace('_', ' ')} cannot be {value!r}")

@@ -10,7 +10,7 @@ from . import translators
 from .engine import Engine, Limits, Profile
 from .facts import Fact, fact_of
 from .model.conditions import Atom, Condition
-from .model.errors import InputError, near_spelling
+from .model.errors import Diagnostic, InputError, near_spelling
 from .model.program import Command, Facts, Mutex, Program, Query, Rule, Statement
 from .model.reading import Reading
 from .model.record import replace
@@ -150,6 +150,10 @@ class Session(ABC):
         groups = self._matching(goals, derived) if goals else self._everything(derived)
         return listing.lines(groups, format or self._own_format().name)
 
+    def violations(self, *, signatures: bool = True) -> list[Diagnostic]:
+        """The constraints of the rule base that the model breaks, and the frames' signatures."""
+        return []
+
     @property
     def exit_status(self) -> int | None:
         """Set once the program has called `exit`. Nothing runs after that."""
@@ -257,6 +261,9 @@ class Session(ABC):
         self._started = True
 
     # What each semantics has its own way to do
+
+    def _warnings(self) -> list[Diagnostic]:
+        return []
 
     @abstractmethod
     def _spawn(self, sandbox: Sandbox | None, limits: Limits | None, changes: bool) -> Session: ...

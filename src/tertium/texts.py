@@ -24,7 +24,7 @@ def read_addition(text: str, reading: Reading, format: str | None) -> Program:
         if language.goal is None:
             raise
         try:
-            goal = language.function("goal")(source, reading)
+            goal = _goal(language, source, reading)
         except InputError as other:
             raise _further(error, other) from None
         atoms = conjuncts(goal)
@@ -43,16 +43,19 @@ def read_goal(text: str, reading: Reading, format: str | None = None) -> Conditi
     language = _language(source, reading, format)
     if format is None and language.goal is None:
         language = translators.detect(source)
-    goal: Condition
     try:
-        goal = language.function("goal")(source, reading)
+        return _goal(language, source, reading)
     except InputError as error:
         if format is not None:
             raise
         try:
-            goal = translators.detect(source).function("goal")(source, reading)
+            return _goal(translators.detect(source), source, reading)
         except InputError as other:
             raise _further(error, other) from None
+
+
+def _goal(language: Format, source: Source, reading: Reading) -> Condition:
+    goal: Condition = language.function("goal")(source, reading)
     return goal
 
 

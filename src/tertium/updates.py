@@ -44,9 +44,13 @@ def update(engine: Engine, added: list[Statement | Fact], removed: list[Statemen
 
 
 def _add(engine: Engine, steps: list[_Step], undo: ExitStack) -> None:
+    def withdraw(address: FactAddress) -> None:
+        if engine.fact(address):
+            engine.retract(address)
+
     def note(address: FactAddress, changed_slots: object = None) -> None:
         if changed_slots is None:
-            undo.callback(lambda: engine.fact(address) and engine.retract(address))
+            undo.callback(withdraw, address)
 
     engine.listen("assert", note)
     try:

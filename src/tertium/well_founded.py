@@ -11,7 +11,7 @@ from .engine import Engine, Limits
 from .facts import Fact
 from .listing import grouped
 from .model.conditions import Atom, Condition
-from .model.errors import InputError
+from .model.errors import Diagnostic, InputError
 from .model.program import Program, Rule, Statement, Table
 from .model.reading import Reading
 from .model.rows import Row
@@ -61,7 +61,7 @@ class WellFoundedSession(Session):
             hint = "Limits(firings=...) stops a run that takes too long"
             raise InputError("a well-founded run cannot end part of the way", hint=hint)
         report = self._reasoner.run()
-        return Changes(report.firings, report, self._lists and self._lists.outward)
+        return Changes(report.firings, report, self._lists)
 
     def counts(self, *, derived: bool = False) -> dict[str, tuple[int, int]]:
         return self._reasoner.counts(derived)
@@ -71,6 +71,19 @@ class WellFoundedSession(Session):
             listener(str(round))
 
         self._reasoner.trace(tell)
+
+    def violations(self, *, signatures: bool = True) -> list[Diagnostic]:
+        from .wfs.layers.checks import has_checks, violations
+
+        program = self._reading.earlier
+        if not has_checks(program):
+            return []
+        from .translators.swsl import show_term
+
+        return violations(program, self._reasoner.query, show_term, signatures)
+
+    def _warnings(self) -> list[Diagnostic]:
+        return self._reasoner.warnings
 
     def _add(self, predicate: str, row: Row) -> None:
         self._reasoner.add(predicate, row)

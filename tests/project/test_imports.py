@@ -1,4 +1,4 @@
-"""Imports run one way: cli, compat -> api -> wfs -> engine -> model; api -> translators -> model."""
+"""Imports run one way, down the layers."""
 
 import ast
 from importlib.util import resolve_name

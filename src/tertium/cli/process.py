@@ -6,7 +6,9 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
 
 from ..model.errors import Error, InputError, LimitError
 
@@ -47,6 +49,11 @@ def _prepare_streams() -> None:
         elif name != "stderr" and type(stream) is io.TextIOWrapper:
             # A legacy code page's bytes come in as lone surrogates, and go out as they were.
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+    if type(getattr(sys.stdout, "buffer", None)) is io.FileIO:
+        # Under PYTHONUNBUFFERED, a write that gets only part of the way would go unnoticed.
+        sys.stdout = open(  # noqa: SIM115
+            sys.stdout.fileno(), "w", 1, "utf-8", "surrogateescape", closefd=False
+        )
 
 
 def _verdict(error: BaseException) -> tuple[int, str]:
@@ -77,13 +84,25 @@ def _labelled(error: Error) -> str:
     return text if error.position else f"tertium: {text}"
 
 
-def _finish(stream: io.TextIOBase, text: str) -> None:
+def _finish(stream: TextIO, text: str) -> None:
     try:
         stream.write(text)
         stream.flush()
     except (OSError, KeyboardInterrupt):
         # Python flushes once more as it ends, and would complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """Rules may recurse through functions that are written in Python, such as `send`, and the
+    kernel grows the stack for that. Readers have no such help, and keep Python's own limit."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, 50_000))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 def note(line: object) -> None:

@@ -8,8 +8,9 @@ import time
 
 import tertium
 
+from ..model.record import replace
 from . import options
-from .process import note
+from .process import deep_recursion, note
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -48,6 +49,8 @@ def main(args: argparse.Namespace) -> int:
             note(report(session, loaded - began, time.perf_counter() - loaded))
     if format := args.format or rules.result_format:
         sys.stdout.write(session.dumps(format, derived=args.derived))
+    for violation in session.violations(signatures=False):
+        note(replace(violation, is_error=False))
     return (session.exit_status or 0) % 256
 
 
@@ -57,9 +60,10 @@ def run_to_end(
     """Starts `session`, and runs it unless the program sees to that itself."""
 
     def work() -> None:
-        session.start(final=final)
-        if not rules.runs_itself or rules.semantics == "well-founded":
-            session.run()
+        with deep_recursion():
+            session.start(final=final)
+            if not rules.runs_itself or rules.semantics == "well-founded":
+                session.run()
 
     if show_progress and sys.stderr.isatty():
         from .progress import progress_line
