@@ -30,11 +30,10 @@ from ...model.record import Record, replace, walk
 from ...model.source import Position
 from ...model.terms import Call, Compound, Multifield, Sugar, Term, Variable, variables
 from .spelling import Universal
-from .terms import PRECEDENCE, conjunction, disjunction
+from .terms import PRECEDENCE, SHORTHANDS, conjunction, disjunction
 
 _ORDERINGS = {"<": "less", "<=": "less-equal", ">": "less", ">=": "less-equal", "=": "equal"}
-_TYPES = {"is-string": "_string", "is-integer": "_integer", "is-float": "_float"}
-_TYPES["is-number"] = "_decimal"
+_TYPES = {test: name for name, (test, _, _) in reversed(SHORTHANDS.items())}
 _REDUCTIONS = {"length", "sum", "avg", "min", "max", "collectset", "collectbag", "distinct"}
 
 
@@ -215,6 +214,10 @@ class Translation:
         if function == "not":
             return Not(self._test(term.args[0]))
         first, *others = args = [self._term(arg) for arg in term.args] or [None]
+        if function == "is-lexeme":
+            return Or(
+                tuple([Unify(first, Call(kind, (first,))) for kind in ("_symbol", "_string")])
+            )
         if function in _TYPES:
             return Unify(first, Call(_TYPES[function], (first,)))
         if function in ("eq", "neq", "equal", "less", "less-equal"):

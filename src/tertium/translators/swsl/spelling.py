@@ -33,10 +33,10 @@ from ...model.terms import (
     Variable,
     variables,
 )
-from .terms import PRECEDENCE
+from .terms import PRECEDENCE, SHORTHANDS
 from .tokens import KEYWORDS
 
-_RESERVED = KEYWORDS | {"hypothetically", "_string", "_integer", "_decimal", "_float", "_double"}
+_RESERVED = KEYWORDS | {"hypothetically", *SHORTHANDS}
 _UNSAFE = re.compile(r"[\\'\"\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", "\\": "\\\\"}
 _RELATIONS = {"less": "<", "less-equal": "<=", "equal": "==", "neq": "!=", "eq": "="}

@@ -17,8 +17,9 @@ PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "mod": 2, "div": 2}
 POSTFIXES = frozenset({"(", "[", "{", ".", "!", ":", "::"})
 _AGGREGATES = ("count", "sum", "avg", "min", "max", "collectset", "collectbag")
 _UPDATES = ("insert", "delete", "insertall", "deleteall", "erase", "btinsert", "btdelete")
-_SHORTHANDS: dict[str, tuple[str, type, tuple[type, ...]]] = {
+SHORTHANDS: dict[str, tuple[str, type, tuple[type, ...]]] = {
     "_string": ("is-string", String, (String,)),
+    "_symbol": ("is-symbol", str, (str,)),
     "_integer": ("is-integer", int, (int,)),
     "_decimal": ("is-number", float, (int, float)),
     "_float": ("is-float", float, (int, float)),
@@ -227,7 +228,7 @@ class TermParser(Cursor):
                 hint = "pass a list and take it apart with [?First|?Rest]"
                 raise self.error("rest-variables are not supported", self.at, hint)
             self.expect(")", "`,` or `)`")
-        if type(functor) is str and functor in _SHORTHANDS and len(args) == 1:
+        if type(functor) is str and functor in SHORTHANDS and len(args) == 1:
             return self.shorthand(functor, args[0], at - 1)
         return Compound(functor, args)
 
@@ -239,7 +240,7 @@ class TermParser(Cursor):
         while (term := self.leaf(at)) is not _NOT_PLAIN:
             after = tokens[at + 1]
             if after == "(":
-                if tokens[at] in _SHORTHANDS or tokens[at] in KEYWORDS:
+                if tokens[at] in SHORTHANDS or tokens[at] in KEYWORDS:
                     return None
                 outer.append((term, args))
                 args = []
@@ -260,7 +261,7 @@ class TermParser(Cursor):
         return None
 
     def shorthand(self, datatype: str, value: Term, at: int) -> Term:
-        test, kind, accepted = _SHORTHANDS[datatype]
+        test, kind, accepted = SHORTHANDS[datatype]
         if type(value) in (Variable, Call):
             self.lookups.append(Test(Call(test, (value,), "core", self.position(at))))
             return value

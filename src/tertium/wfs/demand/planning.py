@@ -53,13 +53,17 @@ class _State(NamedTuple):
 
 
 class Planner:
-    """Plans calls to the predicates in `rules`. Others are taken to be computed in full."""
+    """Plans calls to the `watched` predicates. Others are taken to be computed in full.
 
-    def __init__(self, procedures: list[Procedure], given: set[str]) -> None:
+    Explanations follow the recursion that was written, so it `may_turn` only where none is wanted.
+    """
+
+    def __init__(self, procedures: list[Procedure], given: set[str], may_turn: bool) -> None:
         self.graph = DependencyGraph()
         link_rules(self.graph, [procedure.item for procedure in procedures])
         self.graph.settle()
         self.given = given
+        self._may_turn = may_turn
         self.rules: dict[str, Index] = {}
         for procedure in procedures:
             if procedure.head:
@@ -107,7 +111,12 @@ class Planner:
 
     def body(self, variant: Variant) -> Condition:
         procedure, bound = variant
-        if bound and (head := procedure.head) and head.predicate not in self.given:
+        if (
+            self._may_turn
+            and bound
+            and (head := procedure.head)
+            and head.predicate not in self.given
+        ):
             rules = self.rules[head.predicate].candidates(head)
             others = [r for r in rules if r is not procedure and match(head, NOTHING, r)]
             if len(others) == 1:

@@ -87,15 +87,15 @@ class _Rewriting:
         self._givens = givens
         self._unsafe = [p for p in procedures if not p.is_safe(NOTHING)]
 
-    def _planner(self) -> Planner:
-        return Planner(self._procedures, {given.atom.predicate for given in self._givens})
+    def _planner(self, may_turn: bool) -> Planner:
+        return Planner(self._procedures, {given.atom.predicate for given in self._givens}, may_turn)
 
     def output(self, everything: bool) -> list[Item]:
-        planner = self._planner()
+        planner = self._planner(may_turn=False)
         roots, guarded = self._as_needed(planner)
         faulty = self._judge(planner, roots, guarded)
         if everything and not faulty and all(map(_is_logic, self._procedures)):
-            focused = self._planner()
+            focused = self._planner(may_turn=True)
             if selection := self._for_queries(focused):
                 planner, (roots, guarded) = focused, selection
         magic = Magic(planner, roots, guarded)

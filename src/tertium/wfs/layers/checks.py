@@ -16,6 +16,7 @@ from ...model.record import identity
 from ...model.source import Position
 from ...model.terms import Compound, Iri, String, Truth, Value
 from ..ordering import UnsafeError
+from .equality import SAME
 from .formulas import heads_of
 from .shapes import Shape
 
@@ -83,7 +84,7 @@ class _Typing:
         self._program, self._ask, self._show = program, ask, show
         self._members = set(map(identity, self._rows(logic.MEMBER, 2)))
         self._equals: dict[object, set[object]] = {}
-        for one, other in self._rows(logic.EQUAL, 2):
+        for one, other in self._equations():
             self._equals.setdefault(identity(one), set()).add(identity(other))
 
     def _rows(self, predicate: str, size: int) -> list[Row]:
@@ -95,6 +96,12 @@ class _Typing:
             return []
         names = [variable.name for variable in shape.variables()]
         return [tuple([a.bindings[n] for n in names]) for a in answers if a.truth is Truth.TRUE]
+
+    def _equations(self) -> list[Row]:
+        """Asking for `?X :=: ?Y` would ask for all that is equal to itself, too."""
+        if not any(atom.predicate == logic.EQUAL for atom in _stated(self._program)):
+            return []
+        return self._rows(SAME, 2)
 
     def _by_method(self, predicate: str, size: int) -> dict[object, list[Row]]:
         groups: dict[object, list[Row]] = {}

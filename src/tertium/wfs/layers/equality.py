@@ -19,12 +19,12 @@ from ..ordering import is_safe
 from ..passes import Given, Item
 from .formulas import axiom, body_of, heads_of, subformulas, test, with_atoms, with_body, with_head
 from .hilog import APPLIES, IS_TRUE
-from .layer import Layer
+from .layer import COMPILED, Layer
 from .shapes import STORE, Shape, set_apart, shape_of, values_of
 
 _STATED = f"{AUXILIARY}stated equal"
 _STEP = f"{AUXILIARY}one step equal"
-_SAME = f"{AUXILIARY}equal"  # between different terms only
+SAME = f"{AUXILIARY}equal"  # between different terms only
 _PARTS = f"{AUXILIARY}parts"  # a compound, itself short of the last argument, and that argument
 _EQUATION = Shape(EQUAL, 2)
 
@@ -38,6 +38,8 @@ class Equality(Layer):
 
     def survey(self, item: Item) -> Iterable[tuple[str, object]]:
         for head in heads_of(item):
+            if head.predicate == SAME:
+                yield COMPILED, None
             if type(item) is Mutex or head.neg:
                 yield "opposed", head.predicate
             if type(item) is not Mutex and not head.predicate.startswith(STORE):
@@ -45,7 +47,7 @@ class Equality(Layer):
 
     @property
     def _has_equations(self) -> bool:
-        return ("defined", _EQUATION) in self.features
+        return ("defined", _EQUATION) in self.features and (COMPILED, None) not in self.features
 
     def axioms(self) -> Iterator[Rule]:
         if not self._has_equations:
@@ -58,7 +60,7 @@ class Equality(Layer):
                 values = shape.variables()
                 for place, value in enumerate(values):
                     head = shape.atom((*values[:place], _Y, *values[place + 1 :]))
-                    yield axiom("equality", head, shape.atom(), Atom(_SAME, (value, _Y)))
+                    yield axiom("equality", head, shape.atom(), Atom(EQUAL, (value, _Y)))
 
     def rewrite(self, item: Item) -> Iterable[Item]:
         if type(item) is Given and self._has_equations:
@@ -77,7 +79,12 @@ class Equality(Layer):
             item = _for_equal_heads(item, head)
         return (item, *listings)
 
+    def restore(self, atom: Atom) -> Atom | None:
+        return replace(atom, predicate=EQUAL) if atom.predicate == _STATED else atom
+
     def goal(self, condition: Condition) -> Condition:
+        if (COMPILED, None) in self.features:
+            return condition
         if not self._has_equations:
             return with_atoms(condition, lambda a: Unify(*a.args) if _is_equation(a) else a)
         return with_atoms(condition, _Matcher().atom)
@@ -89,7 +96,7 @@ def _is_equation(atom: Atom) -> bool:
 
 def _equivalence() -> Iterator[Rule]:
     def same(left: Term, right: Term) -> Atom:
-        return Atom(_SAME, (left, right))
+        return Atom(SAME, (left, right))
 
     step = Atom(_STEP, (_X, _Y))
     yield axiom("equality", step, Atom(_STATED, (_X, _Y)))
@@ -144,7 +151,7 @@ def _for_equal_heads(rule: Rule, head: Atom) -> Rule:
 
 
 def _equal(left: Term, right: Term) -> Condition:
-    return Or((Unify(left, right), Atom(_SAME, (left, right))))
+    return Or((Unify(left, right), Atom(SAME, (left, right))))
 
 
 class _Matcher:

@@ -16,11 +16,12 @@ from ...model.record import replace
 from ...model.terms import Variable
 from ..names import AUXILIARY
 from ..passes import Given, Item
-from .formulas import axiom, heads_of, test, with_head
-from .layer import Layer
+from .formulas import atoms_in, axiom, body_of, heads_of, test, with_head
+from .layer import COMPILED, Layer
 from .shapes import Shape, set_apart
 
 _O, _C, _D, _M, _V = map(Variable, ("Object", "Class", "Other", "Method", "Value"))
+_STATES = f"{AUXILIARY}states "
 _SIGNATURES = {logic.SIGNATURE: 1, logic.BOOLEAN_SIGNATURE: 0, logic.CARDINALITY: 3}
 
 # The molecules that can override, by predicate and sign, and the inheritance that they override.
@@ -34,7 +35,8 @@ _HEIRS = ((MEMBER, False), (SUBCLASS, True))
 
 
 def _states(kind: str, *args: object) -> Atom:
-    return Atom(f"{AUXILIARY}states {kind}", args)
+    """An object has a method of its own, as opposed to inheriting it."""
+    return Atom(_STATES + kind, args)
 
 
 class Frames(Layer):
@@ -44,10 +46,20 @@ class Frames(Layer):
 
     def survey(self, item: Item) -> Iterable[str]:
         heads = () if type(item) is Mutex else heads_of(item)
-        return [head.predicate for head in heads if head.predicate in logic.MOLECULES]
+        kinds = [head.predicate for head in heads if head.predicate in logic.MOLECULES]
+        atoms = atoms_in(body_of(item))
+        return kinds + [COMPILED for atom in atoms if atom.predicate.startswith(_STATES)]
+
+    def restore(self, atom: Atom) -> Atom | None:
+        kind = atom.predicate.removeprefix(_STATES)
+        if kind == atom.predicate or atom.neg:
+            return atom
+        if (kind, True) in _OVERRIDING:
+            return Atom(kind, atom.args, neg=True)
+        return Atom(kind, (*atom.args, Variable("_")))
 
     def rewrite(self, item: Item) -> Iterable[Item]:
-        heads = () if type(item) is Mutex else heads_of(item)
+        heads = () if type(item) is Mutex or COMPILED in self.features else heads_of(item)
         if not heads or _OVERRIDING.get((heads[0].predicate, heads[0].neg)) not in self.features:
             return (item,)
         if type(item) is Given:
@@ -58,7 +70,7 @@ class Frames(Layer):
         return (item, replace(stated, label=None))
 
     def axioms(self) -> Iterator[Rule]:
-        present = self.features
+        present = () if COMPILED in self.features else self.features
         if SUBCLASS in present:
             for link in (SUBCLASS, MEMBER) if MEMBER in present else (SUBCLASS,):
                 above = Atom(SUBCLASS, (_C, _D))
@@ -71,7 +83,7 @@ class Frames(Layer):
                     source = Atom(INHERITABLE[kind], (_C, *rest))
                     yield axiom("inheritance", head, Atom(link, (_O, _C)), source)
             if INHERITABLE[VALUE] in present:
-                yield from _values(link, INHERITABLE[VALUE] if inheritable else VALUE)
+                yield _values(link, INHERITABLE[VALUE] if inheritable else VALUE)
             if INHERITABLE[BOOLEAN] in present:
                 yield _booleans(link, INHERITABLE[BOOLEAN] if inheritable else BOOLEAN)
         for bounded, plain in (
@@ -83,22 +95,18 @@ class Frames(Layer):
                 yield axiom("signature", Atom(plain, (_O, _M, _C)), source)
 
 
-def _values(link: str, kind: str) -> Iterator[Rule]:
-    def role(name: str, source: Variable) -> Atom:
-        return Atom(f"{AUXILIARY}{name} {kind}", (_O, _M, source))
-
-    differ = test("neq", _C, _D)
-    offered, nearest = role("offered", _C), role("nearest", _C)
-    yield axiom("inheritance", offered, Atom(link, (_O, _C)), _states(INHERITABLE[VALUE], _C, _M))
-    below = And((role("offered", _D), Atom(SUBCLASS, (_D, _C)), differ))
-    yield axiom("overriding", nearest, offered, Not(below))
-    yield axiom(
+def _values(link: str, kind: str) -> Rule:
+    """The source must be below every other class of the heir that states the method."""
+    inheritable = INHERITABLE[VALUE]
+    rival = (Atom(link, (_O, _D)), _states(inheritable, _D, _M), test("neq", _C, _D))
+    return axiom(
         "inheritance",
         Atom(kind, (_O, _M, _V)),
-        nearest,
+        Atom(link, (_O, _C)),
+        _states(inheritable, _C, _M),
+        Atom(inheritable, (_C, _M, _V)),
         Not(_states(kind, _O, _M)),
-        Not(And((role("nearest", _D), differ))),
-        Atom(INHERITABLE[VALUE], (_C, _M, _V)),
+        Not(And((*rival, Not(Atom(SUBCLASS, (_C, _D)))))),
     )
 
 

@@ -8,6 +8,9 @@ from typing import Any
 
 from ..passes import Change, Item, Pass
 
+#: The feature of a program that has been through the layer before, and was written and read back.
+COMPILED = "compiled"
+
 
 class Layer(Pass):
     """An update costs what it adds and removes, unless it changes the set of `features`."""
