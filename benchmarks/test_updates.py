@@ -36,7 +36,7 @@ def timed_updates(session, changes):
     for change, item in changes:
         start = process_time()
         change(item)
-        assert len(session.run()) > 0
+        assert list(session.run())
         seconds.append(process_time() - start)
     return seconds
 
@@ -48,7 +48,7 @@ def report(note, what, whole, seconds):
 
 
 def test_one_fact_in_a_million_atoms(scaled, note, pytestconfig):
-    people, rng = scaled(135_000), random.Random(pytestconfig.getoption("seed"))
+    people, rng = scaled(140_000), random.Random(pytestconfig.getoption("seed"))
     facts = "".join(f"reports({n},{n // 10}).\n" for n in range(1, people))
     whole, session = timed(lambda: afresh(POLICY + facts))
     atoms = sum(true for true, _ in session.counts().values())
@@ -68,8 +68,8 @@ def test_one_rule_among_five_thousand(scaled, note, pytestconfig):
     text = "".join(f"customer({n}).\n" for n in range(20)) + "".join(
         f"{{default{g}}} offer{g}(?X) :- customer(?X) and naf barred{g}(?X).\n"
         f"{{exception{g}}} neg offer{g}(?X) :- risky{g}(?X).\n"
-        f"risky{g}(?X) :- customer(?X) and ?X < {g % 10} and naf mailed{g // 2 - 1}(?X).\n"
-        f"mailed{g}(?X) :- offer{g}(?X).\n"
+        f"risky{g}(?X) :- customer(?X) and ?X < {g % 10} and naf mailed{g // 2}(?X).\n"
+        f"mailed{g + 1}(?X) :- offer{g}(?X).\n"
         f"overrides(exception{g},default{g}).\n"
         for g in range(groups)
     )

@@ -34,11 +34,15 @@ class Knowledge:
         self._owns_compiler = self._owns_network = True
         # Predicates whose facts are known to call for no pass, whatever the program.
         self._ordinary: set[str] = set()
+        # The shapes of the facts so far, which a first pass will want to know.
+        self._seen: dict[tuple[str, int | tuple[str, ...]], None] = {}
+        #: Whether commands or effects may have given facts of other shapes.
+        self.has_unseen_facts = False
 
     def copy(self, engine: Engine) -> Knowledge:
         other = Knowledge.__new__(Knowledge)
         self._owns_compiler = self._owns_network = False
-        other.__dict__.update(self.__dict__, engine=engine)
+        other.__dict__.update(self.__dict__, engine=engine, _seen=self._seen.copy())
         if self._answers:
             other._answers = self._answers.copy()
             engine.register(SENSE, other._answers)
@@ -46,12 +50,16 @@ class Knowledge:
 
     def load(self, statements: Sequence[Item], facts: Iterable[Fact]) -> None:
         """Compiles the first program. The caller gives the `facts` to the engine, as stored."""
-        givens = [shape.given() for shape in shapes_of(facts)]
+        shapes = shapes_of(facts)
+        self._seen.update(shapes)
+        givens = [shape.given() for shape in shapes]
         compiler = self.compiler
         items = compiler.edit(statements, (), check=False).items.added
         compiler.kinds |= compiler.wanted([*items, *givens])
         if compiler.kinds:
             compiler.edit(givens, (), check=False)
+        else:
+            self._ordinary.update(shape.predicate for shape in shapes)
         try:
             self._install(compiler.restart())
         except UnsafeError:
@@ -104,6 +112,8 @@ class Knowledge:
         if self.compiler.passes or predicate not in self._ordinary:
             self.expect([row_shape(predicate, row)])
             predicate, row = self.storage.store_row(predicate, row)
+        else:
+            self._seen[predicate, len(row) if isinstance(row, tuple) else tuple(row)] = None
         self.engine.add(predicate, row)
 
     def remove(self, predicate: str, row: Row) -> bool:
@@ -134,6 +144,7 @@ class Knowledge:
         if compiler.passes:
             return tuple(shape for shape in shapes if shape not in compiler.shapes)
         shapes = tuple(shapes)
+        self._seen.update(dict.fromkeys(shapes))
         for shape in shapes:
             if shape.predicate not in self._ordinary:
                 if shape.predicate.startswith(NEGATED) or compiler.wanted([shape.given()]):
@@ -267,9 +278,13 @@ class Knowledge:
         return True
 
     def _follow_shapes(self) -> None:
-        """Before the first pass: finds out what facts there are, which nobody has kept track of."""
+        """Before the first pass: tells the compiler what facts there are."""
         if not self.compiler.passes:
-            self.compiler.edit([shape.given() for shape in shapes_in(self.engine)], ())
+            seen = ((p, f if isinstance(f, int) else tuple(sorted(f)) or 0) for p, f in self._seen)
+            shapes = [Shape(*shape) for shape in seen if shape[0] in self._ordinary]
+            if self.has_unseen_facts or self.network.effect_rules:
+                shapes += shapes_in(self.engine)
+            self.compiler.edit([shape.given() for shape in shapes], ())
 
     def _install(self, output: Output) -> None:
         added, removed = output.change

@@ -35,6 +35,7 @@ from .scopes import (
     conjunction,
     conjuncts,
     exposed,
+    fresh_name,
     pattern_variables,
     separated,
     written_name,
@@ -151,7 +152,7 @@ class _Orderer:
                     raise
                 return [*placed, self._distribute(steps, bound, scope, wanted)]
             steps.remove(step)
-            placed.append(condition)
+            placed += conjuncts(condition)
             bound = bound.union(certain(condition))
         if wanted - bound:
             raise Unbound(wanted - bound)
@@ -227,11 +228,15 @@ class _Orderer:
                 _require(scope.intersection(step.names), bound)
                 parts = self.order(conjuncts(inner), bound, bound, frozenset())
                 return type(condition)(conjunction(parts))
-            case Aggregate(_, item, inner, values, reduce):
+            case Aggregate(result, item, inner, values, reduce):
                 _require(scope.intersection(variables((item, inner))), bound)
                 _require(variables(reduce).keys() - {values.name}, bound)
                 parts = self.order(conjuncts(inner), bound, bound, frozenset(variables(item)))
-                return replace(condition, condition=conjunction(parts))
+                aggregate = replace(condition, condition=conjunction(parts))
+                if result.name not in bound:
+                    return aggregate
+                own = replace(result, name=fresh_name(result.name, {*scope, *step.names}))
+                return And((replace(aggregate, result=own), Unify(result, own)))
             case _:
                 _require(step.names, bound)
         return condition

@@ -7,8 +7,10 @@ all compiled beforehand, and the commands come after the implied reset.
 
 from __future__ import annotations
 
+import gc
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import groupby, takewhile
 
 from ..model.conditions import Condition
@@ -43,7 +45,8 @@ class Script:
                 if type(part) is Rule:
                     split_head(part, functions)
         asked = [Query(layers.expand_goal(goal)) for goal in goals]
-        knowledge.load([*logic, *asked], (fact for group in groups for fact in group.facts))
+        with _collector_paused():
+            knowledge.load([*logic, *asked], (fact for group in groups for fact in group.facts))
         for group in groups:
             engine.define(_stored(group, knowledge))
         engine.freeze()
@@ -59,6 +62,7 @@ class Script:
             self.after_reset(knowledge)
             return
         head = 0
+        knowledge.has_unseen_facts = True
         engine.before_run = knowledge.solve
         engine.listen("clear", knowledge.clear)
         try:
@@ -144,6 +148,18 @@ class Script:
             semantics="well-founded",
             runs_itself=program.runs_itself and not started,
         )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes many lasting objects and no cycles; collecting would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _is_definition(statement: Statement) -> bool:

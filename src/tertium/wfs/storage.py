@@ -61,15 +61,8 @@ def shapes_of(facts: Iterable[Fact]) -> dict[Shape, None]:
 
 
 def shapes_in(engine: Engine) -> dict[Shape, None]:
-    """The shapes of the facts that a solved engine has been given."""
-    shapes: dict[Shape, None] = {}
-    derived = engine.counts(derived=True)
-    for predicate, (true, _) in engine.counts().items():
-        if true > derived.get(predicate, (0, 0))[0] and not predicate.startswith(AUXILIARY):
-            keys = {len(r) if isinstance(r, tuple) else tuple(r) for r in engine.rows(predicate)}
-            fields = {key if isinstance(key, int) else tuple(sorted(key)) or 0 for key in keys}
-            shapes.update({Shape(predicate, each): None for each in sorted(fields, key=str)})
-    return shapes
+    facts = (engine.fact(address) for address in engine.facts() if engine.is_given(address))
+    return shapes_of(fact for fact in facts if fact and not fact.predicate.startswith(AUXILIARY))
 
 
 class Storage:

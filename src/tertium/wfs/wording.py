@@ -64,6 +64,8 @@ class Wording:
                 word = " and " if type(condition) is And else " or "
                 text = word.join(self.condition(part, True) for part in parts) or "false"
                 return f"({text})" if nested else text
+            case Not(And((*premises, Not(then)))) if premises:
+                return self.condition(Forall(And(tuple(premises)), then))
             case Not(inner):
                 return f"naf {self.condition(inner, True)}"
             case Exists(inner):
@@ -76,9 +78,10 @@ class Wording:
                 return f"{self.term(left)} = {self.term(right)}"
             case Member(pattern, values):
                 return f"{self.term(pattern)} in {self.term(values)}"
-            case Aggregate(result, item, inner):
+            case Aggregate(result, item, inner, _, reduce):
+                name = reduce.function if type(reduce) is Call else "aggregate"
                 over = f"{self.term(item)} | {self.condition(inner)}"
-                return f"{self.term(result)} = aggregate{{{over}}}"
+                return f"{self.term(result)} = {'count' if name == 'length' else name}{{{over}}}"
         return repr(condition)
 
     def term(self, term: Term, depth: int = 0) -> str:

@@ -58,7 +58,11 @@ class _Plan:
             )
         except UnsafeError:
             literals = [condition]
-        self.literals = ordered(And(tuple(literals)), known=known)
+        try:
+            self.literals, self.is_safe = ordered(And(tuple(literals)), known=known), True
+        except UnsafeError:
+            # A rule that is evaluated on demand.
+            self.literals, self.is_safe = [], False
         self.names = tuple(sorted(certain(And(tuple(self.literals))) - known))
         self.terms = tuple(map(Variable, self.names))
         self.asked: Condition | None = None
@@ -86,12 +90,17 @@ class Evidence:
             self._plans[key] = _Plan(condition, key[1])
         return self._plans[key]
 
+    def can_ask(self, condition: Condition, bindings: Bindings) -> bool:
+        return self._plan(condition, bindings).is_safe
+
     def literals(self, condition: Condition, bindings: Bindings) -> list[Condition]:
         return self._plan(condition, bindings).literals
 
     def matches(self, condition: Condition, bindings: Bindings, possible: bool) -> list[Bindings]:
         """`bindings`, extended by each match that is true or, if `possible`, not false."""
         plan = self._plan(condition, bindings)
+        if not plan.is_safe:
+            return []
         if plan.asked is None:
             asked = self._translate(And(tuple(plan.literals)))
             asked = without_calls(asked, {*variables(asked), *bindings})

@@ -5,21 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from ...model.conditions import Atom, Condition, Member, Not, Or
+from ...model.conditions import Aggregate, Atom, Condition, Member, Not, Or, Unify
 from ...model.program import Mutex, Program, Query, Rule
 from ...model.record import Record, rewrite, walk
-from ...model.terms import Truth, substitute
+from ...model.terms import Compound, Truth, Variable, substitute, variables
 from .. import layers
 from ..explanation import Explanation
 from ..heads import conclusion
 from ..knowledge import Knowledge
+from ..layers.hilog import APPLIES
 from ..matching import match_fact
 from ..names import AUXILIARY, with_neg
+from ..ordering import is_computed
 from ..passes import COURTEOUS, Change
-from ..sensors import sensed_atom
+from ..scopes import atoms
+from ..sensors import EPOCH, sensed_atom
 from ..wording import Wording
 from .cycles import Cycles
-from .evidence import Bindings, Evidence, Premise, is_ground, key_of
+from .evidence import Bindings, Evidence, Failure, Premise, is_ground, key_of
 from .explainer import Explainer, Heads, Way, attribute, author
 from .opposition import Opposer, Opposition
 from .places import Places
@@ -47,14 +50,18 @@ class _Prover(Explainer):
         for each in compiler.instances():
             if each.order < COURTEOUS:
                 change = each.update(change) or change
-        rules = [item for item in change.added if type(item) is Rule and conclusion(item)]
+        rules = [
+            item
+            for item in change.added
+            if type(item) is Rule and conclusion(item) and not _copies_facts(item)
+        ]
         self._heads = Heads((rule, rule.actions[0]) for rule in rules)
         self._opposition = None
         if any(kind.order == COURTEOUS for kind in compiler.kinds):
             mutexes = [item for item in change.added if type(item) is Mutex]
             self._opposition = Opposition(evidence, self._heads, mutexes, self._given_like)
         self._places = Places(program)
-        self._hidden: set[int] = set()
+        self._hidden: set[Explanation] = set()
         self._cycles = Cycles(evidence, self._heads, self._opposition, self._is_given)
 
     def explain(self, goal: Condition) -> Explanation:
@@ -111,7 +118,7 @@ class _Prover(Explainer):
             stack = step.children[::-1]
             while stack:
                 child = stack.pop()
-                if id(child) not in self._hidden:
+                if child not in self._hidden:
                     shown[id(child)] = child
                 elif id(child) not in seen:
                     seen.add(id(child))
@@ -134,7 +141,21 @@ class _Prover(Explainer):
         if sensed := self._sensed(literal):
             atom = substitute(sensed, bindings)
             return Explanation("sensed", f"{self.wording.atom(atom)} is sensed", Truth.TRUE, atom)
-        return super().holds(literal, bindings, way)
+        step = super().holds(literal, bindings, way)
+        if _is_scaffolding(literal):
+            step.children = []
+            self._hidden.add(step)
+        return step
+
+    def failed_rule(
+        self, rule: Rule, bindings: Bindings, failure: Failure, way: Way
+    ) -> Explanation:
+        step = super().failed_rule(rule, bindings, failure, way)
+        literal = failure.literal
+        unwritten = (a for a, _ in atoms(literal) if a.predicate != EPOCH and not self._written(a))
+        if _is_scaffolding(literal) or any(unwritten):
+            step.text = f"rule {step.rule} fails"
+        return step
 
     def fails(self, literal: Condition, bindings: Bindings, way: Way) -> list[Explanation]:
         if sensed := self._sensed(literal):
@@ -152,8 +173,8 @@ class _Prover(Explainer):
         step = Explanation("derived", text, truth, written)
         if truth is not Truth.TRUE:
             step.kind = "false" if truth is Truth.FALSE else "undefined"
-        if written is None:
-            self._hidden.add(id(step))
+        if written is None or atom.predicate.startswith(APPLIES):
+            self._hidden.add(step)
         return step
 
     def fill(self, step: Explanation, atom: Atom, way: Way) -> None:
@@ -163,12 +184,18 @@ class _Prover(Explainer):
             self._refute(step, atom, way)
         else:
             self._doubt(step, atom, way)
+        if step in self._hidden:
+            # Of an auxiliary atom's reasons, only the author's atoms mean anything to the author.
+            inner = [c for child in step.children for c in (child, *child.children)]
+            self._hidden.update(c for c in inner if c.kind in ("holds", "failed"))
 
     def _prove(self, step: Explanation, atom: Atom, way: Way) -> None:
         opposers = self._opposition.opposers(atom) if self._opposition else []
         label = None
         if self._is_given(atom):
             step.kind, step.text = "fact", f"{self.wording.atom(atom)} is given"
+            if step.atom is not None:
+                self._hidden.discard(step)
             step.position = self._places.find(step.atom or atom)
         elif found := self._derivation(atom, opposers):
             rule, match, premises = found
@@ -176,8 +203,6 @@ class _Prover(Explainer):
             step.text += f" by rule {author(rule).name}"
             attribute(step, rule, match)
             step.children = self.reasons(premises, way)
-        else:
-            step.text += " by equality"
         for opposer in opposers[:_MOST_RULES]:
             step.children.append(self._beaten(opposer, label))
 
@@ -215,6 +240,11 @@ class _Prover(Explainer):
             step.children.append(self._defeat(atom, None, {}, way))
         failed = []
         for rule, head, body, bindings in self._heads.candidates(atom):
+            if not self.evidence.can_ask(body, bindings):
+                text = f"rule {author(rule).name} needs more of the arguments to be known"
+                step.children.append(Explanation("failed", text, Truth.FALSE))
+                attribute(step.children[-1], rule, bindings)
+                continue
             if failure := self.evidence.failure(body, bindings):
                 failed.append((rule, bindings, failure))
                 continue
@@ -317,6 +347,23 @@ class _Prover(Explainer):
             links.insert(-1, f"({len(shown) - _LONGEST_CYCLE} more)")
         text = f"a cycle through negation: {' -> '.join(links)}"
         return Explanation("cycle", text, Truth.UNDEFINED, self._written(shown[0][0]))
+
+
+def _copies_facts(rule: Rule) -> bool:
+    return rule.name == "given" and rule.position is None
+
+
+def _is_scaffolding(literal: Condition) -> bool:
+    """Whether a literal only hands a value to a variable that a reader or a pass made up."""
+    match literal:
+        case Unify(left, right):
+            made_up = any("#" in name for name in variables(literal))
+            return made_up and not is_computed(left) and not is_computed(right)
+        case Not(Unify(_, Compound("_front"))):
+            return True
+        case Aggregate(result=variable) | Member(values=Variable() as variable):
+            return variable.name.endswith("#groups")
+    return False
 
 
 def _who(opposer: Opposer) -> str:
