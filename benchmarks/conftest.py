@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -84,6 +85,9 @@ def compare(benchmark, pytestconfig, _warm):
         if not expected:
             pytest.skip(f"no answer to check against: {peers[0].name}: {peers[0].failure}")
         assert answer_of(ours) == expected
+        if pytestconfig.getoption("scale") != 1:
+            # The targets are set for the full sizes.
+            peers = [replace(peer, target=None, memory_target=None) for peer in peers]
         contest = Contest(name, ours, peers)
         benchmark.extra_info["ratios"] = {p.name: contest.ratio(p) for p in peers if not p.failure}
         pytestconfig.stash[CONTESTS].append(contest)

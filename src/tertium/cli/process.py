@@ -50,9 +50,9 @@ def _prepare_streams() -> None:
             # A legacy code page's bytes come in as lone surrogates, and go out as they were.
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     if type(getattr(sys.stdout, "buffer", None)) is io.FileIO:
-        # Under PYTHONUNBUFFERED, a write that gets only part of the way would go unnoticed.
+        # PYTHONUNBUFFERED would cost a system call a line, and let a partial write go unnoticed.
         sys.stdout = open(  # noqa: SIM115
-            sys.stdout.fileno(), "w", 1, "utf-8", "surrogateescape", closefd=False
+            sys.stdout.fileno(), "w", -1, "utf-8", "surrogateescape", closefd=False
         )
 
 
