@@ -94,6 +94,17 @@ _CLIPS = Format(
     keeps_bytes=True,
 )
 
+_NT = Format(
+    "nt",
+    ".rdf",
+    (".nt",),
+    reader="read_ntriples",
+    writer=".rdf.writing:write_ntriples",
+    goal="read_goal",
+    show=".rdf.writing:show",
+    show_rows=".rdf.writing:show_rows",
+)
+
 _ROWS = (
     _CLIPS,
     replace(_CLIPS, name="clips6.30", suffixes=(), reader="read_630", opening=None),
@@ -110,6 +121,26 @@ _ROWS = (
         full_stop=".",
         cons_lists=True,
         opening=r"""[\w{?'"$]""",
+    ),
+    _NT,
+    replace(
+        _NT,
+        name="turtle",
+        suffixes=(".ttl", ".turtle"),
+        reader="read_turtle",
+        writer=".rdf.writing:write_turtle",
+        opening=r"@(?:prefix|base)|(?:PREFIX|BASE)\s|<\w+:[^\s>]*>\s*<\w+:",
+        marks=r"(?m)^\s*(?:PREFIX|BASE)\s",
+    ),
+    Format(
+        "rdfxml",
+        ".rdf",
+        (".rdf", ".rdfs", ".xml"),
+        reader="read_rdfxml",
+        writer=".rdf.writing:write_rdfxml",
+        goal="read_goal",
+        opening="<",
+        marks=r"<(?:\w+:)?RDF\s",
     ),
 )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...model.conditions import And, Condition
+from ...model.conditions import And, Atom, Condition
 from ...model.context import Library
 from ...model.program import Program
 from ...model.reading import Reading
@@ -31,6 +31,13 @@ def read_goal(source: Source, reading: Reading) -> Condition:
 
     found = goal(ProgramReader(CLIPS, reading).reader(source))
     return found[0] if len(found) == 1 else And(found)
+
+
+def show(atom: Atom) -> str:
+    """A fact, or a pattern of an explanation, as source text."""
+    from .spelling import atom_text
+
+    return atom_text(atom)
 
 
 def functions() -> Library:

@@ -75,10 +75,7 @@ def _built_in(
     library.check_count(name, builtin, args, position)
     if isinstance(builtin.implementation, str):
         return Call(builtin.implementation, args, "core", position)
-    # CLIPS shows the progress of a load only under a command.
-    return Call(
-        "load*" if name == "load" and not reader.in_command else name, args, "clips", position
-    )
+    return Call(name, args, "clips", position)
 
 
 def _function_names() -> list[str]:

@@ -258,7 +258,7 @@ PATTERNS: dict[str, PatternReader] = {
     "not": _not,
     "exists": lambda reader, form, address: Exists(_joined(_inner(reader, form, address))),
     "forall": _forall,
-    "logical": lambda reader, form, address: Logical(_joined(_group(reader, form, address))),
+    "logical": lambda reader, form, address: Logical(_joined(_group(reader, form, address)), True),
     "test": _test,
     "object": _object,
 }

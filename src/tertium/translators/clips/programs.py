@@ -195,6 +195,7 @@ class ProgramReader:
         scope, name = self.scope, call.function
         first = call.args[0] if call.args else None
         if name == "clear":
+            self._check_initial_fact()
             self.scope = Scope()
             self.scope.spreads, self.scope.checks_constraints = (
                 scope.spreads,
@@ -300,7 +301,8 @@ class ProgramReader:
         given += [f for s in self._alive if type(s) is Facts for f in s.facts if type(f) is Atom]
         if any(local(atom.predicate) == "initial-fact" for atom in given):
             return
-        for rule in (statement for statement in self.statements if type(statement) is Rule):
+        own = set(map(id, self.statements))
+        for rule in (each for each in self._alive if type(each) is Rule and id(each) in own):
             for atom in walk(rule.condition):
                 if type(atom) is Atom and local(atom.predicate) == "initial-fact":
                     message = "CLIPS 6.4 no longer asserts (initial-fact), so this never matches"

@@ -131,9 +131,14 @@ def run_observed(context: Context, limit: int | None) -> None:
 
 def _run_to_break(context: Context, limit: int | None) -> int:
     session = state(context)
-    fired = 0
+    fired, halts = 0, []
+
+    def halted() -> None:
+        halts.append(True)
+
+    context.listen("halt", halted)
     try:
-        while fired != limit:
+        while fired != limit and not halts:
             agendas = (context.agenda(module) for module in context.focus_stack() or [MAIN])
             upcoming = next(filter(None, agendas), None)
             if fired and upcoming and upcoming[0].rule in session.breaks:
@@ -143,8 +148,7 @@ def _run_to_break(context: Context, limit: int | None) -> int:
             if not context.run(1):
                 break
             fired += 1
-            if getattr(context, "halted", False):
-                break
     finally:
         session.fired_before = 0
+        context.listen("halt", halted, False)
     return fired

@@ -20,7 +20,6 @@ from .session import reader_of, report, state
 
 FUNCTIONS = Functions()
 PROMPT = "CLIPS> "
-_CONSOLE = "clips.console"
 _TERMINAL = "clips.terminal"
 
 
@@ -44,12 +43,13 @@ class Console:
     def run(self) -> None:
         kept = self.context.state
         outer = kept.pop(_TERMINAL, None)
-        kept[_CONSOLE], kept[_TERMINAL] = self, Input(self._answer)
+        state(self.context).console, kept[_TERMINAL] = self, Input(self._answer)
         try:
             while self._step():
                 pass
         finally:
-            del kept[_CONSOLE], kept[_TERMINAL]
+            state(self.context).console = None
+            del kept[_TERMINAL]
             if outer is not None:
                 kept[_TERMINAL] = outer
 
@@ -126,7 +126,7 @@ def batch(context: Context, path: Value) -> Value:
     source = source_named(context, "batch", path)
     if source is None:
         return False
-    running = context.state.get(_CONSOLE)
+    running = state(context).console
     console = running or Console(context)
     console.queue(source.text)
     if running is None:

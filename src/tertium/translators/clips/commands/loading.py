@@ -22,6 +22,7 @@ from .running import clear
 from .session import complain, execute, read_term, reader_of, report, scope_of, state
 
 FUNCTIONS = Functions()
+_MOST_NESTED = 8
 
 
 def source_named(context: Context, function: str, value: Value) -> Source | None:
@@ -87,10 +88,20 @@ def perform(context: Context, reader: Reader, offset: int) -> tuple[Value, Node,
 
 def _perform_all(context: Context, source: Source) -> tuple[bool, str]:
     """As CLIPS does, this reports a form that cannot be read and goes on with the next."""
-    reader = reader_of(context, source)
+    loading = state(context).loading
+    if loading.count(source) >= _MOST_NESTED:
+        raise ActionError(f"{source.name} loads itself")
+    loading.append(source)
+    try:
+        return _perform_each(context, reader_of(context, source))
+    finally:
+        loading.pop()
+
+
+def _perform_each(context: Context, reader: Reader) -> tuple[bool, str]:
     faultless, progress = True, ""
     offset = reader.parser.skip(0)
-    while offset < len(source.text):
+    while offset < len(reader.source.text):
         try:
             _, node, end = perform(context, reader, offset)
             progress += progress_marks(node)
@@ -107,7 +118,9 @@ def load(context: Context, path: Value) -> Value:
     if source is None:
         return False
     faultless, progress = _perform_all(context, source)
-    write(context, progress + "\n")
+    # CLIPS shows its progress only under a command.
+    if getattr(context, "executing", True) or state(context).console:
+        write(context, progress + "\n")
     return faultless
 
 

@@ -35,7 +35,8 @@ def use_dialect(context: Context, name: Value) -> Value:
     dialect = state(context).dialect = DIALECTS[name]
     if dialect.old:
         context.setting("modify-renews", True)
-        context.setting("first-index", 0)
+        if context.setting("first-index", 0) != 0:
+            context.reset()
         context.assert_fact(Atom(INITIAL_FACT))
     return VOID
 

@@ -18,6 +18,7 @@ from ..library.streams import write
 from ..scope import KINDS, Scope
 
 if TYPE_CHECKING:
+    from .console import Console
     from .watch import Watcher
 
 _KEY = "clips"
@@ -35,6 +36,8 @@ class State:
         self.watcher: Watcher | None = None
         self.switches: dict[str, bool] = {}
         self.breaks: set[str] = set()
+        self.loading: list[Source] = []
+        self.console: Console | None = None
         self.fired_before = 0
         self.chosen_module: str | None = None
 

@@ -7,7 +7,7 @@ from functools import partial
 
 from ....model.context import Activation, Context, Event, FactAddress
 from ....model.errors import ActionError, near_spelling
-from ....model.program import Definition, Function
+from ....model.program import MAIN, Definition, Function
 from ....model.record import replace
 from ....model.terms import VOID, Call, Multifield, Value
 from .. import cool
@@ -38,6 +38,8 @@ class Watcher:
         self.items: set[str] = set()
         self.exceptions: dict[str, dict[str, bool]] = {item: {} for item in _ITEMS}
         self.depth = 0
+        self._resetting = False
+        self._fired: str | None = None
         self._listening: set[str] = set()
         self._listeners: dict[str, dict[Event, Callable[..., None]]] = {
             "facts": {"assert": partial(self._fact, "==>"), "retract": partial(self._fact, "<==")},
@@ -45,10 +47,11 @@ class Watcher:
                 "activate": partial(self._activation, "==>"),
                 "deactivate": partial(self._activation, "<=="),
             },
-            "rules": {"fire": self._fire},
+            "rules": {"fire": self._fire, "halt": self._halted},
             "focus": {
                 "focus": partial(self._focus, "==>", "from"),
                 "unfocus": partial(self._focus, "<==", "to"),
+                "reset": self._refocus,
             },
             "globals": {"global": self._global},
             "deffunctions": {"define": self._trace},
@@ -105,13 +108,29 @@ class Watcher:
             self._say(f"{arrow} Activation {activation_text(self.context, activation)}")
 
     def _fire(self, activation: Activation, number: int) -> None:
-        if self.watches("rules", activation.rule):
+        self._fired = local(activation.rule) if self.watches("rules", activation.rule) else None
+        if self._fired:
             number += state(self.context).fired_before
             match = match_text(self.context, activation.facts)
             self._say(f"FIRE {number:4} {local(activation.rule)}: {match}")
 
     def _focus(self, arrow: str, preposition: str, module: str, under: str | None) -> None:
-        self._say(f"{arrow} Focus {module}" + (f" {preposition} {under}" if under else ""))
+        if not self._resetting:
+            self._say(f"{arrow} Focus {module}" + (f" {preposition} {under}" if under else ""))
+        self._resetting = False
+
+    def _refocus(self) -> None:
+        """CLIPS begins a reset with the focus, which the engine comes to after the facts."""
+        while self.context.pop_focus():
+            pass
+        self._focus("==>", "from", MAIN, None)
+        self._resetting = True
+
+    def _halted(self) -> None:
+        if self._fired and not state(self.context).old:
+            self._say(
+                f"[PRCCODE4] WARNING: Execution halted during the actions of defrule '{self._fired}'."
+            )
 
     def _global(self, name: str, new: Value, old: Value) -> None:
         if self.watches("globals", name):
