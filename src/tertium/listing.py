@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from . import translators
-from .model.conditions import Atom
+from .model.conditions import Atom, Condition
 from .model.errors import InputError, near_spelling
 from .model.record import identity
 from .model.rows import Row, atom_of, row_of
-from .model.terms import Truth
+from .model.terms import Truth, Variable
 
 if TYPE_CHECKING:
     from .session import Group
@@ -23,6 +23,15 @@ def check_format(name: str) -> None:
     if name not in known:
         hint = near_spelling(str(name), known) or f"choose from {', '.join(known)}"
         raise InputError(f"results cannot be shown as {name}", hint=hint)
+
+
+def whole_predicate(goals: Sequence[Condition]) -> tuple[str, int] | None:
+    """The predicate and arity of a lone goal such as `path(?X,?Y)`, which needs no matching."""
+    match goals:
+        case [Atom(predicate, args, neg=False)] if args and predicate.isidentifier():
+            names = {arg.name for arg in args if type(arg) is Variable and not arg.multi}
+            return (predicate, len(args)) if len(names) == len(args) else None
+    return None
 
 
 def grouped(conclusions: Iterable[tuple[Atom, Truth]]) -> list[Group]:

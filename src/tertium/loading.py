@@ -8,6 +8,7 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypedDict, get_args
 
 from . import translators
 from .engine import Limits
+from .model.collector import collector_paused
 from .model.errors import InputError, near_spelling
 from .model.program import Program, Rule, Semantics
 from .model.reading import Reading
@@ -66,9 +67,10 @@ def loads(
 
 def _load(sources: Iterable[Source], options: Options) -> RuleBase:
     loader = Loader(options)
-    for source in sources:
-        loader.read(source)
-    return loader.build(loader.program())
+    with collector_paused():
+        for source in sources:
+            loader.read(source)
+        return loader.build(loader.program())
 
 
 def source_of(file: File) -> Source:
@@ -78,7 +80,8 @@ def source_of(file: File) -> Source:
             raise InputError("load takes paths", hint="for source text, use tertium.loads")
         return read_source(path)
     if not hasattr(file, "read"):
-        raise InputError(f"expected a path or an open file, not {type(file).__name__}")
+        hint = "for several, write load(*paths)" if isinstance(file, Iterable) else None
+        raise InputError(f"expected a path or an open file, not {type(file).__name__}", hint=hint)
     return _text_source(file.read(), str(getattr(file, "name", "<file>")))
 
 

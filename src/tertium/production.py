@@ -16,7 +16,7 @@ from .model.rows import Row
 from .model.sandbox import Sandbox
 from .model.terms import Truth
 from .results import Changes
-from .session import Group, Session, no_such_rule
+from .session import NEW, Group, Session, no_such_rule
 
 if TYPE_CHECKING:
     from .watching import Journal
@@ -44,7 +44,7 @@ class ProductionSession(Session):
         other = object.__new__(ProductionSession)
         other._engine = self._engine.copy(sandbox, limits)
         other._reading, other._script, other._goals = self._reading, self._script, self._goals
-        other._lists, other._journal, other._started = self._lists, None, False
+        other._lists, other._journal, other._stage = self._lists, None, NEW
         if changes:
             from .watching import Journal
 
@@ -52,7 +52,7 @@ class ProductionSession(Session):
         return other
 
     def start(self, *, final: bool = False) -> None:
-        self._begin()
+        self._begin(final)
         self._engine.start(self._script, self._reading.earlier.runs_itself)
 
     def reset(self) -> None:
@@ -77,7 +77,11 @@ class ProductionSession(Session):
         trace(self._engine, self._reading.earlier.auxiliary, show, listener)
 
     def explain(self, goal: str | Fact, *, format: str | None = None) -> Explanation:
-        if not isinstance(goal, str) or goal not in self._engine.definitions(Rule):
+        rules = self._engine.definitions(Rule)
+        if not isinstance(goal, str) or goal not in rules:
+            is_name = isinstance(goal, str) and "(" not in goal and goal not in self.counts()
+            if is_name and (misspelling := no_such_rule(str(goal), rules)).hint:
+                raise misspelling
             return super().explain(goal, format=format)
         from .wfs.explaining.firings import explain_rule
 

@@ -30,6 +30,9 @@ Group: TypeAlias = tuple[str, Truth, list[Row]]
 
 _TRUE = Truth.TRUE
 
+# The stages of a session. Only an open one takes changes.
+NEW, OPEN, FINAL = "new", "open", "final"
+
 
 class Session(ABC):
     """Facts, and what the rules make of them. It belongs to one thread at a time.
@@ -37,15 +40,15 @@ class Session(ABC):
     Source text is in the rule base's language, unless `format` names another.
     """
 
-    __slots__ = ("__weakref__", "_engine", "_goals", "_lists", "_reading", "_started")
+    __slots__ = ("__weakref__", "_engine", "_goals", "_lists", "_reading", "_stage")
 
     _engine: Engine
     _goals: Sequence[Condition]
     _reading: Reading
-    _started: bool
+    _stage: str
 
     def __init__(self, engine: Engine, reading: Reading, goals: Sequence[Condition]) -> None:
-        self._engine, self._reading, self._goals, self._started = engine, reading, goals, False
+        self._engine, self._reading, self._goals, self._stage = engine, reading, goals, NEW
         self._lists = None
         if reading.earlier.language and translators.named(reading.earlier.language).cons_lists:
             from .lists import LISTS
@@ -54,10 +57,10 @@ class Session(ABC):
 
     # Changing it
 
-    def add(self, item: Item, /, *more: Item, format: str | None = None) -> None:
+    def add(self, item: Item = (), /, *more: Item, format: str | None = None) -> None:
         """Adds facts, and source text with facts, rules or mutexes. All that one call is given,
         in lists or not, is one batch: if it raises, nothing has changed."""
-        if type(item) is Fact and not more and self._lists is None:
+        if type(item) is Fact and not more and self._lists is None and self._stage is OPEN:
             self._add(item.predicate, item._row)
         else:
             self.update(add=(item, *more), format=format)
@@ -67,11 +70,13 @@ class Session(ABC):
 
         A fact that is not there is no error, and a rule that is not there is one.
         """
+        self._require_open()
         removed = self._removals(items, format)
         self._update([], removed if rule is None else [*removed, *self._rules_named(rule)])
 
     def update(self, *, add: Item = (), remove: Item = (), format: str | None = None) -> None:
         """Removes and adds as one batch."""
+        self._require_open()
         before, removed = self._reading, self._removals(remove, format)
         try:
             self._update(list(self._statements(add, format)), removed)
@@ -147,7 +152,13 @@ class Session(ABC):
         goals = self._goals if query is None else [self._goal(query, None)]
         if format == listing.COUNTS and not goals:
             return listing.count_lines(self.counts(derived=derived))
-        groups = self._matching(goals, derived) if goals else self._everything(derived)
+        groups: Iterable[Group]
+        if not goals:
+            groups = self._everything(derived)
+        elif whole := listing.whole_predicate(goals):
+            groups = self._extension(*whole, derived)
+        else:
+            groups = self._matching(goals, derived)
         return listing.lines(groups, format or self._own_format().name)
 
     def violations(self, *, signatures: bool = True) -> list[Diagnostic]:
@@ -255,10 +266,21 @@ class Session(ABC):
                 if count:
                     yield predicate, truth, self._rows(predicate, truth, derived)
 
-    def _begin(self) -> None:
-        if self._started:
+    def _extension(self, predicate: str, arity: int, derived: bool) -> Iterator[Group]:
+        for truth in (_TRUE, Truth.UNDEFINED):
+            rows = self._rows(predicate, truth, derived)
+            if rows := [row for row in rows if type(row) is tuple and len(row) == arity]:
+                yield predicate, truth, rows
+
+    def _require_open(self) -> None:
+        if self._stage is not OPEN:
+            reason = "has not been started" if self._stage is NEW else "was started as final"
+            raise InputError(f"this session {reason}, and cannot be changed")
+
+    def _begin(self, final: bool) -> None:
+        if self._stage is not NEW:
             raise InputError("this session has been started already")
-        self._started = True
+        self._stage = FINAL if final else OPEN
 
     # What each semantics has its own way to do
 

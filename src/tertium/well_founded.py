@@ -18,7 +18,7 @@ from .model.rows import Row
 from .model.sandbox import Sandbox
 from .model.terms import Truth
 from .results import Changes
-from .session import Group, Session, no_such_rule
+from .session import NEW, Group, Session, no_such_rule
 from .wfs import Reasoner
 
 if TYPE_CHECKING:
@@ -46,11 +46,11 @@ class WellFoundedSession(Session):
         other = object.__new__(WellFoundedSession)
         other._reasoner = self._reasoner.copy(sandbox, limits)
         other._engine, other._reading = other._reasoner.engine, self._reading
-        other._goals, other._lists, other._started = self._goals, self._lists, False
+        other._goals, other._lists, other._stage = self._goals, self._lists, NEW
         return other
 
     def start(self, *, final: bool = False) -> None:
-        self._begin()
+        self._begin(final)
         self._reasoner.start(final)
 
     def reset(self) -> None:

@@ -66,6 +66,8 @@ def test_a_rule_can_be_explained_by_name():
     session = tertium.loads(COUNTER).session()
     session.run()
     assert session.explain("up").rule == "up"
+    with pytest.raises(tertium.InputError, match="did you mean up"):
+        session.explain("upp")
 
 
 def test_a_callback_may_add_facts():

@@ -145,6 +145,25 @@ def test_explain_names_the_rule(session):
         session.explain("(big 1) (big 2)")
 
 
+def test_only_an_open_session_takes_changes(rules):
+    session = rules.session(start=False)
+    with pytest.raises(tertium.InputError, match="not been started"):
+        session.add(Fact("big", 2))
+    session.start(final=True)
+    with pytest.raises(tertium.InputError, match="final"):
+        session.remove(Fact("big", 1))
+    assert ids(session) == [1]
+
+
+@pytest.mark.parametrize(
+    ("goal", "lines"),
+    [("e(?X,?Y)", "e(1,1). e(1,2)."), ("e(?X,?X)", "e(1,1)."), ("e(?X)", "e(3).")],
+)
+def test_a_query_keeps_to_its_arity_and_repeated_variables(session, goal, lines):
+    session.add("(e 1 1) (e 1 2) (e 3)")
+    assert session.dumps("swsl", query=goal).split() == lines.split()
+
+
 def test_reset(session):
     session.add(Fact("order", id=2, amount=200))
     session.reset()

@@ -136,6 +136,14 @@ def test_check_reports_everything_and_runs_nothing(cli, write):
     assert places == [("a.clp", 2, "error", "a"), ("a.clp", 3, "error", "b")]
 
 
+def test_constraints_fail_a_check_and_are_remarked_on_by_a_run(cli, write):
+    program = write("a.swsl", "age(ann,-1).\n:- age(?Who,?Age) and ?Age < 0.")
+    checked, ran = cli("check", program), cli("run", program)
+    assert (checked.returncode, ran.returncode, ran.stdout) == (2, 0, "age(ann,-1).\n")
+    assert "a.swsl:2:1: error: this constraint is violated for ?Who = ann" in checked.stderr
+    assert "a.swsl:2:1: warning: this constraint is violated" in ran.stderr
+
+
 def test_check_warns_of_rule_order_and_still_passes(cli, write):
     text = (
         "(defrule k (f ?x) (not (h ?x)) => (assert (k ?x))) (defrule h (f ?x) => (assert (h ?x)))"

@@ -20,7 +20,7 @@ INTERNAL, INTERRUPTED, CLOSED_PIPE = 70, 130, 141
 def guarded(command: Callable[[], int]) -> int:
     """Runs `command`, and turns whatever it raises into a message and an exit status."""
     thresholds = gc.get_threshold()
-    # Reading builds many objects and no garbage, and would spend a third of its time collecting.
+    # A large result is many objects and no garbage.
     gc.set_threshold(200_000, 50, 100)
     try:
         _prepare_streams()
