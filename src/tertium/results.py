@@ -36,8 +36,10 @@ class Changes:
                 "this session does not keep track of changes",
                 hint="start it with rules.session(changes=True)",
             )
-        convert = self._lists.outward if self._lists else lambda row: row
-        return ((fact_of(name, convert(row)), old, new) for name, row, old, new in self._changes)
+        return (
+            (fact_of(name, self._lists.outward(row) if self._lists else row), old, new)
+            for name, row, old, new in self._changes
+        )
 
     @property
     def true(self) -> list[Fact]:

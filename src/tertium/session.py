@@ -269,7 +269,8 @@ class Session(ABC):
     def _extension(self, predicate: str, arity: int, derived: bool) -> Iterator[Group]:
         for truth in (_TRUE, Truth.UNDEFINED):
             rows = self._rows(predicate, truth, derived)
-            if rows := [row for row in rows if type(row) is tuple and len(row) == arity]:
+            rows = [row for row in rows if type(row) is tuple and len(row) == arity]
+            if rows:
                 yield predicate, truth, rows
 
     def _require_open(self) -> None:

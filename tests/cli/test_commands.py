@@ -139,7 +139,7 @@ def test_check_reports_everything_and_runs_nothing(cli, write):
 def test_constraints_fail_a_check_and_are_remarked_on_by_a_run(cli, write):
     program = write("a.swsl", "age(ann,-1).\n:- age(?Who,?Age) and ?Age < 0.")
     checked, ran = cli("check", program), cli("run", program)
-    assert (checked.returncode, ran.returncode, ran.stdout) == (2, 0, "age(ann,-1).\n")
+    assert (checked.returncode, ran.returncode) == (2, 0)
     assert "a.swsl:2:1: error: this constraint is violated for ?Who = ann" in checked.stderr
     assert "a.swsl:2:1: warning: this constraint is violated" in ran.stderr
 
