@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import shutil
 import subprocess
 from itertools import product
@@ -69,7 +70,15 @@ def clauses_of(session):
 def check_updates(seed, depth):
     rng = random.Random(seed)
     facts, rules = random_program(rng, depth)
-    facts, rules = set(facts), {rule_text(rule, rng): rule for rule in rules}
+    facts, written, rules = set(facts), rules, {}
+
+    def is_new(text):
+        """Texts that differ only in brackets may be the same rule."""
+        return all(re.sub("[()]", "", text) != re.sub("[()]", "", other) for other in rules)
+
+    for rule in written:
+        if is_new(line := rule_text(rule, rng)):
+            rules[line] = rule
 
     def text():
         return "\n".join([*(f"{atom_text(*fact)}." for fact in sorted(facts)), *rules])
@@ -91,10 +100,9 @@ def check_updates(seed, depth):
             if rng.random() < 0.5:
                 facts.add(fact := random_fact(rng))
                 added.append(f"{atom_text(*fact)}.")
-            else:
-                rule = random_rule(rng, depth)
-                added.append(rule_text(rule, rng))
-                rules[added[-1]] = rule
+            elif is_new(line := rule_text(rule := random_rule(rng, depth), rng)):
+                added.append(line)
+                rules[line] = rule
         log.append(f"remove {removed} add {added}")
         session.update(add=added, remove=removed)
         if rng.random() < 0.25:

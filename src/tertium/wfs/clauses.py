@@ -23,12 +23,12 @@ from ..model.conditions import (
 )
 from ..model.errors import InputError
 from ..model.program import Rule
-from ..model.record import Record, replace, rewrite, walk
-from ..model.terms import Compound, Multifield, Term, Variable, variables
+from ..model.record import Record, replace, rewrite
+from ..model.terms import Compound, Multifield, Term, Variable
 from .heads import conclusion
 from .names import AUXILIARY, digest
 from .ordering import is_computed, may_fail, ordered
-from .scopes import certain, conjuncts, fresh_name, occurrences
+from .scopes import certain, conjuncts, fresh_name, names_in, occurrences, parts_of
 
 
 def normalise(rule: Rule) -> list[Rule]:
@@ -37,12 +37,14 @@ def normalise(rule: Rule) -> list[Rule]:
     try:
         if head is None:
             return [replace(rule, condition=And(tuple(ordered(rule.condition))))]
-        if type(rule.condition) is And:
-            if _is_clause(head, rule.condition.conditions):
-                return [rule]
-        elif _is_clause(head, (rule.condition,)):
-            return [clause(rule, rule.actions[0], (rule.condition,))]
-        return _general(rule, head)
+        body = conjuncts(rule.condition)
+        bound, names = _bound_by_flat(body), _plain_variables(head)
+        if bound is None or not bound.issuperset(names_in(head) if names is None else names):
+            return _general(rule, head)
+        if names is None:
+            head, equations = _extract_calls(head, names_in((rule.condition, head)))
+            return [clause(rule, replace(rule.actions[0], atom=head), body + equations)]
+        return [clause(rule, rule.actions[0], body)]
     except InputError as error:
         error.position = error.position or rule.position
         error.rule = error.rule or rule.name
@@ -70,7 +72,7 @@ def expand(rule: Rule, action: Assert, body: list[Condition]) -> Iterator[Rule]:
         rest = _inlined(rest)
         last_or = max((i for i, part in enumerate(rest) if type(part) is Or), default=-1)
         last_join = max((i for i, p in enumerate(rest) if type(p) not in (Test, Unify)), default=-1)
-        last_use = {name: i for i, part in enumerate((*rest, action)) for name in variables(part)}
+        last_use = {name: i for i, part in enumerate((*rest, action)) for name in names_in(part)}
         for index, part in enumerate(rest):
             if type(part) is Or and index == last_or:
                 tail = rest[index + 1 :]
@@ -106,24 +108,35 @@ def _inlined(parts: Iterable[Condition]) -> list[Condition]:
     return flat
 
 
-def _is_clause(head: Atom, body: tuple[Condition, ...]) -> bool:
-    """The common case, told cheaply: atoms over variables and constants, already in good order."""
+def _bound_by_flat(body: list[Condition]) -> set[str] | None:
+    """The variables that `body` binds, in the common case that it can be a clause as it stands."""
     bound: set[str] = set()
+    local: set[str] = set()
+    negated = crossed = waiting = False
     for literal in body:
-        atom = literal.condition if type(literal) is Not else literal
-        if type(atom) is not Atom or (names := _plain_variables(atom)) is None:
-            return False
-        if not names:
+        if type(literal) is Test or (type(literal) is Unify and type(literal.left) is Variable):
+            needed = literal.right if type(literal) is Unify else literal
+            if not bound.issuperset(names_in(needed)):
+                return None
+            if type(literal) is Unify:
+                if crossed:
+                    return None
+                bound.add(literal.left.name)
+            waiting = waiting or (negated and may_fail(literal))
             continue
+        atom = literal.condition if type(literal) is Not else literal
+        if waiting or type(atom) is not Atom or (names := _plain_variables(atom)) is None:
+            return None
         if atom is not literal:
+            negated = True
             if not bound.issuperset(names):
-                return False
-        elif bound and bound.isdisjoint(names):
-            return False
-        else:
+                local.update(name for name in names if name not in bound)
+        elif names:
+            if crossed:
+                return None
+            crossed = bool(bound) and bound.isdisjoint(names)
             bound.update(names)
-    names = _plain_variables(head)
-    return names is not None and bound.issuperset(names)
+    return bound if bound.isdisjoint(local) else None
 
 
 def _plain_variables(atom: Atom) -> list[str] | None:
@@ -132,14 +145,14 @@ def _plain_variables(atom: Atom) -> list[str] | None:
         if type(term) is Variable:
             names.append(term.name)
         elif isinstance(term, Record):
-            if any(type(node) not in (Compound, Variable) for node in walk(term)):
+            if any(type(node) not in (Compound, Variable) for node in parts_of(term)):
                 return None
-            names += variables(term)
+            names += names_in(term)
     return None if atom.address else names
 
 
 def _general(rule: Rule, head: Atom) -> list[Rule]:
-    taken = set(variables(rule))
+    taken = names_in(rule)
     body = ordered(without_calls(_without_unused_addresses(rule), taken), head)
     head, equations = _extract_calls(head, taken)
     action = replace(rule.actions[0], atom=head)
@@ -148,7 +161,7 @@ def _general(rule: Rule, head: Atom) -> list[Rule]:
 
 def _without_unused_addresses(rule: Rule) -> Condition:
     condition = rule.condition
-    if any(type(node) is Atom and node.address for node in walk(condition)):
+    if any(type(node) is Atom and node.address for node in parts_of(condition)):
         used = occurrences((condition, rule.actions))
         condition = rewrite(
             condition,
@@ -170,7 +183,7 @@ def without_calls(condition: Condition, taken: set[str]) -> Condition:
         atom, equations = _extract_calls(node, taken)
         return And((*equations, atom)) if equations else node
 
-    if any(type(node) is Atom and _plain_variables(node) is None for node in walk(condition)):
+    if any(type(node) is Atom and _plain_variables(node) is None for node in parts_of(condition)):
         condition = rewrite(condition, change)
     return condition
 

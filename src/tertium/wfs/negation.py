@@ -21,11 +21,10 @@ from ..model.actions import Assert
 from ..model.conditions import Aggregate, And, Atom, Condition, Not
 from ..model.errors import InputError
 from ..model.program import Rule
-from ..model.record import walk
-from ..model.terms import Compound, Variable, variables
+from ..model.terms import Compound, Variable
 from .clauses import auxiliary, clause, expand
 from .ordering import UnsafeError, may_fail, ordered
-from .scopes import atoms, certain, conjuncts
+from .scopes import atoms, certain, conjuncts, names_in, parts_of
 
 
 class Lowering:
@@ -73,11 +72,11 @@ class Lowering:
         return atom.predicate not in self._templates and all(
             type(node) is Compound
             or (type(node) is Variable and not node.multi and node.name in bound)
-            for node in walk(atom.args)
+            for node in parts_of(atom.args)
         )
 
     def _define(self, formula: Condition, prefix: list[Condition], bound: set[str]) -> Atom:
-        shared = bound.intersection(variables(formula))
+        shared = bound.intersection(names_in(formula))
         key = (self._rule.actions[0].atom.predicate, tuple(prefix), formula)
         head = auxiliary("not", key, shared)
         body = self._self_contained(formula, prefix, head)
@@ -102,7 +101,7 @@ class Lowering:
         if not may_fail(formula):
             for start in ([], context):
                 try:
-                    return ordered(And((*start, formula)), head, seen=variables(head))
+                    return ordered(And((*start, formula)), head, seen=names_in(head))
                 except UnsafeError:
                     continue
         return [*context, formula] if len(context) == len(prefix) else None

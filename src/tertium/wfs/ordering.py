@@ -27,7 +27,7 @@ from ..model.conditions import (
 )
 from ..model.errors import InputError
 from ..model.program import Rule
-from ..model.record import Record, replace, walk
+from ..model.record import Record, replace
 from ..model.terms import Call, Compound, Multifield, Term, Variable, variables
 from .heads import conclusion
 from .scopes import (
@@ -35,7 +35,8 @@ from .scopes import (
     conjunction,
     conjuncts,
     exposed,
-    fresh_name,
+    names_in,
+    parts_of,
     pattern_variables,
     separated,
     written_name,
@@ -70,7 +71,7 @@ def may_fail(node: object) -> bool:
     return any(
         type(part) not in _INERT
         and not (type(part) is Call and part.library == "core" and part.function in _TOTAL)
-        for part in walk(node)
+        for part in parts_of(node)
     )
 
 
@@ -89,18 +90,22 @@ def ordered(
     known: Iterable[str] = (),
     expanders: Mapping[str, Expander] | None = None,
     seen: Iterable[str] = (),
+    connected: bool = True,
 ) -> list[Condition]:
     """The conjuncts of `condition` in an order that binds the variables of `head` too.
 
     `known` variables are bound beforehand. Those that are `seen` have yet to be bound, but are
-    not local to a negation even where they occur there first.
+    not local to a negation even where they occur there first. Unless joins are to be
+    `connected`, atoms stay in their order.
     """
     bound = frozenset(known)
-    wanted = frozenset(variables(head))
+    wanted = frozenset(names_in(head))
     scope = bound.union(seen)
     condition = separated(condition, head, scope)
     try:
-        return _Orderer(expanders or {}).order(conjuncts(condition), bound, scope, wanted)
+        return _Orderer(expanders or {}, connected).order(
+            conjuncts(condition), bound, scope, wanted
+        )
     except Unbound as unbound:
         variable = variables((head, condition))[unbound.name]
         raise UnsafeError(
@@ -117,14 +122,15 @@ class _Step:
 
     def __init__(self, condition: Condition, expanded: bool) -> None:
         self.condition = condition
-        self.names = variables(condition).keys()
+        self.names = names_in(condition)
         self.may_fail = expanded or may_fail(condition)
         self.pattern = not expanded and type(condition) in (Atom, Or, Exists)
         self.late = False
 
 
 class _Orderer:
-    def __init__(self, expanders: Mapping[str, Expander]) -> None:
+    def __init__(self, expanders: Mapping[str, Expander], connected: bool) -> None:
+        self._connected = connected
         self._expanders = expanders
 
     def order(
@@ -177,7 +183,8 @@ class _Orderer:
                 step.late = True
                 waiting.append(step)
                 continue
-            if step.pattern and bound and step.names and bound.isdisjoint(step.names):
+            apart = step.pattern and bound and step.names and bound.isdisjoint(step.names)
+            if apart and self._connected:
                 fallbacks.setdefault(1, (step, condition))
                 guarded.update(step.names)
             elif step.may_fail and not guarded.isdisjoint(step.names & bound):
@@ -213,13 +220,13 @@ class _Orderer:
             case Atom():
                 _require(pattern_variables(condition)[1], bound)
             case Unify(left, right):
-                if variables(left).keys() <= bound:
+                if names_in(left) <= bound:
                     left, right = right, left
                 elif not isinstance(left, (Variable, Compound, Multifield, tuple)):
-                    _require(variables(left), bound)
-                _require(variables(right).keys() | pattern_variables(left)[1], bound)
+                    _require(names_in(left), bound)
+                _require(names_in(right) | pattern_variables(left)[1], bound)
             case Member(pattern, values):
-                _require(variables(values).keys() | pattern_variables(pattern)[1], bound)
+                _require(names_in(values) | pattern_variables(pattern)[1], bound)
             case Or(branches):
                 wanted = shared & exposed(condition)
                 orders = [self.order(conjuncts(b), bound, scope, wanted) for b in branches]
@@ -228,15 +235,11 @@ class _Orderer:
                 _require(scope.intersection(step.names), bound)
                 parts = self.order(conjuncts(inner), bound, bound, frozenset())
                 return type(condition)(conjunction(parts))
-            case Aggregate(result, item, inner, values, reduce):
-                _require(scope.intersection(variables((item, inner))), bound)
-                _require(variables(reduce).keys() - {values.name}, bound)
-                parts = self.order(conjuncts(inner), bound, bound, frozenset(variables(item)))
-                aggregate = replace(condition, condition=conjunction(parts))
-                if result.name not in bound:
-                    return aggregate
-                own = replace(result, name=fresh_name(result.name, {*scope, *step.names}))
-                return And((replace(aggregate, result=own), Unify(result, own)))
+            case Aggregate(_, item, inner, values, reduce):
+                _require(scope.intersection(names_in((item, inner))), bound)
+                _require(names_in(reduce) - {values.name}, bound)
+                parts = self.order(conjuncts(inner), bound, bound, frozenset(names_in(item)))
+                return replace(condition, condition=conjunction(parts))
             case _:
                 _require(step.names, bound)
         return condition

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from ..model.conditions import (
     Aggregate,
@@ -19,8 +20,8 @@ from ..model.conditions import (
     Or,
     Unify,
 )
-from ..model.record import Record, replace, rewrite, walk
-from ..model.terms import Compound, Multifield, Sugar, Term, Variable, variables
+from ..model.record import Record, replace, rewrite
+from ..model.terms import Compound, Multifield, Sugar, Term, Variable
 
 
 def written_name(name: str) -> str:
@@ -37,9 +38,38 @@ def fresh_name(name: str, taken: set[str]) -> str:
     return fresh
 
 
-def conjuncts(condition: Condition) -> list[Condition]:
+def parts_of(node: object) -> list[Record]:
+    """As `walk`, in no particular order. Compiling spends much of its time here."""
     found = []
-    stack = [condition]
+    stack: list[Any] = [node]
+    for part in stack:
+        kind = type(part)
+        if kind is tuple:
+            stack += part
+        elif kind is Variable:
+            found.append(part)
+        elif kind is Atom:
+            found.append(part)
+            stack += part.args
+            if part.slots or part.address:
+                stack += (part.slots, part.address)
+        elif isinstance(part, Record):
+            found.append(part)
+            stack += [getattr(part, name) for name in part._compared]
+    return found
+
+
+def names_in(node: object) -> set[str]:
+    return {part.name for part in parts_of(node) if type(part) is Variable}
+
+
+def conjuncts(condition: Condition) -> list[Condition]:
+    if type(condition) is not And:
+        return [condition]
+    if And not in map(type, condition.conditions):
+        return list(condition.conditions)
+    found = []
+    stack: list[Condition] = [condition]
     while stack:
         part = stack.pop()
         if type(part) is And:
@@ -92,9 +122,9 @@ def pattern_variables(pattern: Term) -> tuple[set[str], set[str]]:
             case Field():
                 if term.variable:
                     binds.add(term.variable.name)
-                needs |= variables(term.alternatives).keys() - binds
+                needs |= names_in(term.alternatives) - binds
             case Record():
-                needs |= variables(term).keys() - binds
+                needs |= names_in(term) - binds
     return binds, needs
 
 
@@ -109,7 +139,7 @@ def exposed(condition: Condition) -> set[str]:
             return {condition.result.name}
         case Not() | Exists() | Forall():
             return set()
-    return set(variables(condition))
+    return names_in(condition)
 
 
 def certain(condition: Condition) -> set[str]:
@@ -127,15 +157,15 @@ def certain(condition: Condition) -> set[str]:
 def separated(condition: Condition, head: Term = (), known: Iterable[str] = ()) -> Condition:
     """An equivalent condition in which no local variable shares its name with an outer one, and
     which has no `Forall`, `Logical` or `Sugar`. `known` variables are bound before it."""
-    if any(type(node) is Sugar for node in walk(condition)):
+    if any(type(node) is Sugar for node in parts_of(condition)):
         condition = rewrite(condition, lambda node: node.expansion if type(node) is Sugar else node)
     seen = set(known)
-    outer = seen | exposed(condition) | variables(head).keys()
+    outer = seen | exposed(condition) | names_in(head)
     return _Separator(condition, outer).separate(condition, seen, outer)
 
 
 def occurrences(node: object) -> Counter[str]:
-    return Counter(part.name for part in walk(node) if type(part) is Variable)
+    return Counter(part.name for part in parts_of(node) if type(part) is Variable)
 
 
 class _Separator:
@@ -159,7 +189,7 @@ class _Separator:
                 return self.separate(Not(And((given, Not(then)))), seen, outer)
             case Not() | Exists() | Aggregate():
                 return self._enclose(condition, seen, outer)
-        seen.update(variables(condition))
+        seen.update(names_in(condition))
         return condition
 
     def _enclose(

@@ -7,12 +7,11 @@ all compiled beforehand, and the commands come after the implied reset.
 
 from __future__ import annotations
 
-import gc
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from itertools import groupby, takewhile
 
+from ..model.collector import collector_paused
 from ..model.conditions import Condition
 from ..model.program import Command, Facts, Function, Mutex, Program, Query, Rule, Statement
 from ..model.record import replace
@@ -45,7 +44,7 @@ class Script:
                 if type(part) is Rule:
                     split_head(part, functions)
         asked = [Query(layers.expand_goal(goal)) for goal in goals]
-        with _collector_paused():
+        with collector_paused():
             knowledge.load([*logic, *asked], (fact for group in groups for fact in group.facts))
         for group in groups:
             engine.define(_stored(group, knowledge))
@@ -148,18 +147,6 @@ class Script:
             semantics="well-founded",
             runs_itself=program.runs_itself and not started,
         )
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Compiling makes many lasting objects and no cycles; collecting would double its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _is_definition(statement: Statement) -> bool:

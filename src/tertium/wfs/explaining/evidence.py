@@ -49,7 +49,7 @@ class Failure(NamedTuple):
 class _Plan:
     """A condition in order for certain known variables."""
 
-    def __init__(self, condition: Condition, known: frozenset[str]) -> None:
+    def __init__(self, condition: Condition, known: frozenset[str], connected: bool) -> None:
         self.source = condition
         try:
             # The rule's own order comes first, so that its guards stay ahead of what they guard.
@@ -59,7 +59,8 @@ class _Plan:
         except UnsafeError:
             literals = [condition]
         try:
-            self.literals, self.is_safe = ordered(And(tuple(literals)), known=known), True
+            self.literals = ordered(And(tuple(literals)), known=known, connected=connected)
+            self.is_safe = True
         except UnsafeError:
             # A rule that is evaluated on demand.
             self.literals, self.is_safe = [], False
@@ -79,6 +80,8 @@ class Evidence:
         restore: Callable[[Atom], Atom | None] = lambda atom: atom,
     ) -> None:
         self.engine = engine
+        #: Whether known values may change the order of a body's atoms.
+        self.reorders = True
         self._translate = translate
         self._restore = restore
         self._plans: dict[tuple[int, frozenset[str]], _Plan] = {}
@@ -87,7 +90,7 @@ class Evidence:
     def _plan(self, condition: Condition, bindings: Bindings) -> _Plan:
         key = (id(condition), frozenset(bindings))
         if key not in self._plans:
-            self._plans[key] = _Plan(condition, key[1])
+            self._plans[key] = _Plan(condition, key[1], self.reorders)
         return self._plans[key]
 
     def can_ask(self, condition: Condition, bindings: Bindings) -> bool:

@@ -45,6 +45,10 @@ class _Prover(Explainer):
         self._knowledge = knowledge
         compiler = self._compiler = knowledge.compiler
         evidence = Evidence(knowledge.engine, partial(compiler.goal, start=COURTEOUS), self._lift)
+        # A predicate that is evaluated on demand has only the atoms that its callers asked for.
+        evidence.reorders = all(
+            each.order < COURTEOUS or not each.on_demand for each in compiler.passes
+        )
         super().__init__(evidence, Wording(show, lambda atom: self._written(atom) or atom))
         change = Change(compiler.items())
         for each in compiler.instances():
@@ -113,13 +117,13 @@ class _Prover(Explainer):
     def _splice_hidden(self, root: Explanation) -> None:
         """Steps about auxiliary predicates give way to the steps that they rest on."""
         for step in root.walk() if self._hidden else ():
-            shown: dict[int, Explanation] = {}
+            shown: dict[str, Explanation] = {}
             seen = set()
             stack = step.children[::-1]
             while stack:
                 child = stack.pop()
                 if child not in self._hidden:
-                    shown[id(child)] = child
+                    shown.setdefault(f"{child.text}{id(child.position)}", child)
                 elif id(child) not in seen:
                     seen.add(id(child))
                     stack += child.children[::-1]
@@ -203,6 +207,8 @@ class _Prover(Explainer):
             step.text += f" by rule {author(rule).name}"
             attribute(step, rule, match)
             step.children = self.reasons(premises, way)
+        elif atom.predicate.startswith(AUXILIARY):
+            step.kind, step.text = "fact", f"{self.wording.atom(atom)} is given"
         for opposer in opposers[:_MOST_RULES]:
             step.children.append(self._beaten(opposer, label))
 
