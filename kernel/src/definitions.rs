@@ -74,6 +74,7 @@ pub struct Production {
     pub complexity: u32,
     /// How many parents above the activation lies the token that gives logical support.
     pub logical: Option<u32>,
+    pub lenient: bool,
     /// The actions always retract or change the first pattern's fact.
     pub consumes_first: bool,
     /// The first local variables, read from the match before any action can undo it.

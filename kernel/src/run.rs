@@ -129,6 +129,7 @@ impl Engine {
         self.agenda.remove(&mut self.rete.tokens, token);
         if let Some(up) = production.logical {
             self.supports.basis = Basis::Token(self.rete.ancestor(token, up));
+            self.supports.lenient = production.lenient;
         }
         if !join.logical {
             self.rete.free(token);

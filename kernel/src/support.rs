@@ -18,11 +18,15 @@ pub enum Basis {
     Unconditional,
     Token(u32),
     Lost,
+    /// Lost, but the rule is lenient: new facts stand unconditionally.
+    Lapsed,
 }
 
 #[derive(Clone, Default)]
 pub struct Supports {
     pub basis: Basis,
+    /// The firing rule loses its basis only if the last fact of that basis is retracted.
+    pub lenient: bool,
     by_token: FxHashMap<u32, SmallVec<[Supported; 1]>>,
     /// Facts to retract once the network is at rest, the last one first.
     unsupported: Vec<Supported>,
@@ -40,7 +44,7 @@ impl Supports {
 
     pub fn token_removed(&mut self, token: u32, facts: &mut Facts) {
         if self.basis == Basis::Token(token) {
-            self.basis = Basis::Lost;
+            self.basis = if self.lenient { Basis::Lapsed } else { Basis::Lost };
         }
         for supported in self.by_token.remove(&token).into_iter().flatten().rev() {
             if is_current(facts, supported) {

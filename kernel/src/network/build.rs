@@ -82,6 +82,7 @@ impl Builder<'_> {
             view: pattern.1,
             children: Vec::new(),
             cases: FxHashMap::default(),
+            audience: None,
             ranges: OnceLock::new(),
             joins: Vec::new(),
             memory,
@@ -111,7 +112,21 @@ impl Builder<'_> {
                 self.network.alphas[selector].cases.insert(value, node);
             }
         }
+        self.widen_audiences(node);
         node
+    }
+
+    fn widen_audiences(&mut self, mut node: u32) {
+        let filter = self.network.alphas[node].step.clone();
+        while !filter.kinds.is_empty() && node != NIL {
+            let alpha = &mut self.network.alphas[node];
+            let audience = alpha.audience.get_or_insert_default();
+            audience.kinds.extend(&filter.kinds);
+            audience.reads.extend(&filter.reads);
+            audience.reads.sort_unstable();
+            audience.reads.dedup();
+            node = alpha.parent;
+        }
     }
 
     fn child(&mut self, parent: u32, step: Arc<Step>, pattern: (u32, View)) -> u32 {
@@ -139,13 +154,16 @@ impl Builder<'_> {
     }
 
     fn chain(&mut self, parent: u32, conditions: Vec<Condition>) -> u32 {
-        conditions.into_iter().fold(parent, |parent, condition| self.condition(parent, condition))
+        conditions
+            .into_iter()
+            .fold(parent, |parent, condition| self.condition(parent, condition, |_| true))
     }
 
     fn condition(
         &mut self,
         parent: u32,
         Condition { kind, source, keys, tests, after, spelling }: Condition,
+        may_share: impl Fn(&Join) -> bool,
     ) -> u32 {
         let kind = if kind == JoinKind::Positive && parent == NIL { JoinKind::First } else { kind };
         let mut spec = JoinSpec { keys, tests, after, spelling, ..JoinSpec::bare(kind, parent) };
@@ -158,12 +176,18 @@ impl Builder<'_> {
                 spec.subnetwork = (self.chain(parent, conditions), fields);
             }
         }
-        let id = self.network.join_ids.get(&spec).copied().unwrap_or_else(|| {
-            let spec = Arc::new(spec);
-            let id = self.new_join(spec.clone(), span);
-            self.network.join_ids.insert(spec, id);
-            id
-        });
+        let id = self
+            .network
+            .join_ids
+            .get(&spec)
+            .copied()
+            .filter(|&id| may_share(&self.network.joins[id]))
+            .unwrap_or_else(|| {
+                let spec = Arc::new(spec);
+                let id = self.new_join(spec.clone(), span);
+                self.network.join_ids.insert(spec, id);
+                id
+            });
         let output = self.network.joins[id].partner;
         self.path.extend([output, id].into_iter().filter(|&join| join != NIL));
         id
@@ -236,11 +260,23 @@ impl Network {
         rule: u32,
         conditions: Vec<Condition>,
         addition: &mut Addition,
+        is_empty: impl Fn(&Join) -> bool,
     ) {
         let definition = &definitions.rules[rule];
         let mut builder =
             Builder { network: self, addition, owner: &definition.source, path: Vec::new() };
-        let last = builder.chain(NIL, conditions);
+        let supporting = match &definition.consequence {
+            Consequence::Production(production) => {
+                production.logical.map(|up| conditions.len() - up as usize)
+            }
+            _ => None,
+        };
+        // CLIPS does not make a join that already has tokens give logical support.
+        let last = conditions.into_iter().enumerate().fold(NIL, |parent, (at, condition)| {
+            builder.condition(parent, condition, |join| {
+                supporting != Some(at) || join.logical || is_empty(join)
+            })
+        });
         let kind = match definition.consequence {
             Consequence::Production(_) => JoinKind::Activate(rule),
             Consequence::Clause(_) => JoinKind::Derive(rule),
@@ -323,7 +359,9 @@ impl Network {
                 continue;
             }
             let spec = self.joins[id].spec.clone();
-            self.join_ids.remove(&spec);
+            if self.join_ids.get(&spec) == Some(&id) {
+                self.join_ids.remove(&spec);
+            }
             match spec.parent {
                 NIL => self.primers.retain(|&other| other != id),
                 parent => self.joins[parent].successors.retain(|other| *other != id),

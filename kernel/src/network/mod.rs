@@ -6,7 +6,7 @@ mod ranges;
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 pub use build::{Addition, Condition, Pattern, Source};
@@ -28,7 +28,7 @@ pub enum View {
     Envelope,
 }
 
-/// Tries each length of a multifield wildcard, longest first, and marks where it ends.
+/// Tries each length of a multifield wildcard, longest first except in objects, and marks where it ends.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Split {
     pub sequence: Sequence,
@@ -46,6 +46,7 @@ pub enum Placement {
     Front,
     /// Behind those that look at the same field, if there are any.
     Grouped,
+    /// Before all. It ends a pattern on objects, and says which classes that is for.
     Filter,
 }
 
@@ -64,6 +65,16 @@ pub struct Step {
     pub keys: Exprs,
     /// The slots whose change disturbs the node's memory, if the relation is slot-specific.
     pub reads: Box<[u32]>,
+    /// For a filter: the values of the first slot that it lets in.
+    pub kinds: Box<[Value]>,
+}
+
+/// What the filters below a node let in. No other fact meets the node's tests, which may make
+/// sense for those kinds alone.
+#[derive(Clone, Default)]
+pub struct Audience {
+    pub kinds: FxHashSet<Value>,
+    pub reads: Vec<u32>,
 }
 
 #[derive(Clone)]
@@ -77,6 +88,7 @@ pub struct Alpha {
     /// A fact visits these from the last to the first.
     pub children: Vec<u32>,
     pub cases: FxHashMap<Value, u32>,
+    pub audience: Option<Box<Audience>>,
     pub ranges: OnceLock<Option<RangeIndex>>,
     /// Also visited from the last. A join is younger than its ancestors, so no match comes twice.
     pub joins: Vec<u32>,

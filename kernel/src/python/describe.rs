@@ -266,6 +266,7 @@ impl Reader<'_> {
         }
         step.keys = self.exprs(parts)?;
         step.reads = parts.get::<Vec<u32>>()?.into();
+        step.kinds = self.each(parts, Self::constant)?.into();
         Ok((step, case))
     }
 
@@ -320,6 +321,7 @@ impl Reader<'_> {
                 no_loop: parts.get()?,
                 complexity: parts.get()?,
                 logical: parts.get()?,
+                lenient: parts.get()?,
                 consumes_first: parts.get()?,
                 bindings: self.exprs(parts)?,
                 locals: parts.get()?,

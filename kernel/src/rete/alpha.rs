@@ -80,6 +80,14 @@ impl Engine {
             return;
         }
         let alpha = &descent.network.alphas[id];
+        if let Some(audience) = &alpha.audience {
+            let is_unread = |slots: &[u32]| !slots.iter().any(|slot| audience.reads.contains(slot));
+            if !audience.kinds.contains(&self.facts.rows.cell(scope.row, 0))
+                || matches!(descent.reach, Reach::Readers(slots) if is_unread(slots))
+            {
+                return;
+            }
+        }
         match &alpha.step.split {
             Some(split) => self.try_lengths(descent, id, split, scope),
             None => self.try_tests(descent, id, alpha, scope),
@@ -116,7 +124,10 @@ impl Engine {
         };
         ends.push(Value::VOID);
         let marks = self.facts.rows.add(&ends, NIL);
-        for end in (if split.exact { longest } else { start }..=longest).rev() {
+        let shortest = if split.exact { longest } else { start };
+        let is_object = descent.network.alphas[id].audience.is_some();
+        for step in 0..=longest - shortest {
+            let end = if is_object { shortest + step } else { longest - step };
             self.facts.rows.get_mut(marks)[ends.len() - 1] = Value::count(end);
             self.try_tests(descent, id, &descent.network.alphas[id], Scope { marks, ..scope });
         }

@@ -32,7 +32,12 @@ impl Engine {
             definitions.dynamic_saliences |= matches!(&rule.consequence, Consequence::Production(p) if p.dynamic_salience.is_some());
             let id = definitions.rules.add(Arc::new(rule));
             let definitions = self.definitions.clone();
-            self.network_mut()?.add_rule(&definitions, id, conditions, &mut addition);
+            let network = Arc::make_mut(self.network.as_mut().expect("nothing is being matched"));
+            let is_empty = |join: &Join| {
+                self.rete.places.get(join.memory as usize).is_none()
+                    || self.rete.memory(join.memory).count == 0
+            };
+            network.add_rule(&definitions, id, conditions, &mut addition, is_empty);
             ids.push(id);
         }
         Ok((ids, addition))

@@ -7,6 +7,7 @@ use crate::arena::{NIL, present};
 use crate::engine::Engine;
 use crate::host::Event;
 use crate::network::{Join, JoinKind, Network, View};
+use crate::support::Basis;
 use crate::value::Value;
 
 impl Engine {
@@ -45,6 +46,9 @@ impl Engine {
     #[inline]
     pub(super) fn remove_dependants(&mut self, network: &Network, item: u32) {
         while let Some(child) = present(self.rete.items[item].first_child) {
+            if self.supports.basis == Basis::Token(child) {
+                self.supports.basis = Basis::Lost;
+            }
             self.remove_token(network, child);
         }
         while let Some(token) = present(self.rete.items[item].first_blocked) {

@@ -45,6 +45,8 @@ class Group(Record):
 class EndOfSupport(Record):
     """What comes before this gives logical support."""
 
+    lenient: bool
+
 
 Conjunct: TypeAlias = Atom | Test | Unify | Member | Quantified | Group | EndOfSupport
 
@@ -66,8 +68,8 @@ def alternatives(condition: Condition) -> list[list[Conjunct]]:
             return alternatives(Not(Not(inner)))
         case Forall(given, then):
             return alternatives(Not(And((given, Not(then)))))
-        case Logical(inner):
-            return [[*alternative, EndOfSupport()] for alternative in alternatives(inner)]
+        case Logical(inner, lenient):
+            return [[*alternative, EndOfSupport(lenient)] for alternative in alternatives(inner)]
         case Aggregate():
             return [_groups(condition)]
     position = getattr(condition, "position", None)

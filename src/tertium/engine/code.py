@@ -58,18 +58,21 @@ def complexity(code: Code) -> int:
 class Step:
     """One alpha node. `position` holds its slot and field, then whatever else sets it apart."""
 
-    __slots__ = ("placement", "position", "selection", "split", "tests")
+    __slots__ = ("kinds", "placement", "position", "selection", "split", "tests")
 
     def __init__(self, position: list[int], tests: list[Code]) -> None:
         self.position = position
         self.tests = tests
         self.placement = FRONT
+        #: For a filter: the values of the first slot that it lets in.
+        self.kinds: list[Code] = []
         self.split: tuple[Code, Code, int, bool] | None = None
         #: Code for a field, and the constant that it must be.
         self.selection: tuple[Code, Code] | None = None
 
     def described(self, keys: list[Code], reads: list[int]) -> Code:
-        return (self.position, self.placement, self.split, self.tests, self.selection, keys, reads)
+        tests = (self.split, self.tests, self.selection)
+        return (self.position, self.placement, *tests, keys, reads, self.kinds)
 
 
 class Join:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from itertools import count
 
 from ..model.conditions import Atom, Field, Member, Test, Unify
 from ..model.errors import InputError
@@ -16,6 +17,8 @@ from .patterns import Pattern, parts_of
 #: The view of a relation that a pattern sees, given whether it lies under an odd number of `not`s.
 Views = Callable[[int, bool], int]
 
+_UNSHARED = count(1 << 62)
+
 
 class Chain:
     """The joins of one rule or subnetwork, from the join numbered `scope.level` on."""
@@ -28,11 +31,13 @@ class Chain:
         self._apart = apart
         self._negated = negated
         self._start = scope.level
+        self._is_inner = False
         self.joins: list[Join] = []
         #: The number and the relation of each positive pattern.
         self.patterns: list[tuple[int, int]] = []
         #: How many joins give logical support.
         self.supporting: int | None = None
+        self.lenient = False
         self.complexity = 0
 
     def extend(self, parts: Iterable[Conjunct]) -> None:
@@ -53,7 +58,7 @@ class Chain:
                 self._group(part)
             elif isinstance(part, EndOfSupport):
                 self._last()
-                self.supporting = len(self.joins)
+                self.supporting, self.lenient = len(self.joins), part.lenient
 
     def finish(self) -> list[Code]:
         """The description. The scope is then that of whatever follows the last join."""
@@ -76,6 +81,8 @@ class Chain:
 
     def _add_tests(self, join: Join, tests: list[Code], inside: bool = False) -> None:
         if join.kind in ("not", "exists") and not inside:
+            if join.source[0] == "subnetwork":
+                self.complexity += (not join.after) + sum(map(complexity, tests))
             join.after += tests
             return
         for test in tests:
@@ -91,13 +98,16 @@ class Chain:
 
     def _quantified(self, quantified: Quantified) -> None:
         scope, (first, *rest) = self._scope, quantified.conjuncts
+        opens_subnetwork = self._is_inner and not self.joins
+        if quantified.exists and _is_nested(quantified) and (opens_subnetwork or _is_nested(first)):
+            # CLIPS leaves this as two negations, whose passing activations can show.
+            quantified = Quantified([Quantified(quantified.conjuncts, False)], False)
         join = self._open("exists" if quantified.exists else "not")
         negated = self._negated == quantified.exists
         outer = scope.bound.copy()
-        tests = [part.term for part in rest if isinstance(part, Test)]
-        if isinstance(first, Atom) and len(tests) == len(rest):
+        if isinstance(first, Atom) and not _is_nested(quantified):
             self._pattern(join, first, negated)
-            for term in tests:
+            for term in (part.term for part in rest if isinstance(part, Test)):
                 self._add_tests(join, conjuncts(scope.test(term)), inside=True)
         else:
             level, start = scope.level, len(scope.read)
@@ -106,11 +116,14 @@ class Chain:
             shared = list(dict.fromkeys(read for read in scope.read[start:] if read[0] < level))
             join.source = ("subnetwork", inner, [scope.of_binding(read) for read in shared])
             scope.level = level
+            if level == 0 and isinstance(quantified.conjuncts[0], Test):
+                join.spelling = next(_UNSHARED)  # CLIPS never shares such a join.
             join.keys = [scope.of_binding(read) for read in shared]
         scope.bound = outer
 
     def _subnetwork(self, parts: list[Conjunct], negated: bool) -> list[Code]:
         inner = Chain(self._scope, self._views, self._apart, negated)
+        inner._is_inner = True
         inner.extend(parts)
         self.complexity += inner.complexity
         return inner.finish()
@@ -155,6 +168,14 @@ class Chain:
             else:
                 join = self._last()
                 self._add_tests(join, take_apart(scope, pattern, known, scope.test))
+
+
+def _is_nested(part: Conjunct) -> bool:
+    """Whether it is a quantifier over more than one pattern and its tests."""
+    if not isinstance(part, Quantified):
+        return False
+    first, *rest = part.conjuncts
+    return not (isinstance(first, Atom) and all(isinstance(other, Test) for other in rest))
 
 
 def constant(code: Code) -> Binding:

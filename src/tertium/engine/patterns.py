@@ -45,6 +45,16 @@ def _is_multi(item: Term) -> bool:
     return type(item) in (Variable, Field) and bool(item.multi)
 
 
+def _constants(item: Term) -> list[Term]:
+    """The values that a field allows, if it only lists some."""
+    if type(item) is not Field:
+        return [item] if is_ground(item) else []
+    parts = [part for parts in item.alternatives for part in parts]
+    is_plain = all(type(p) is Equals and not p.negated and is_ground(p.term) for p in parts)
+    is_list = is_plain and item.variable is None and len(parts) == len(item.alternatives)
+    return [part.term for part in parts] if is_list else []
+
+
 class Pattern:
     """Fills in `join` for one atom, and binds the atom's variables in `scope`."""
 
@@ -66,11 +76,14 @@ class Pattern:
         if template is None and not atom.slots:
             self._sequence(atom.args, 0, lambda up: ("row", up), is_row=True)
         slots = template.slots if template else ()
-        is_open = template is None or template.open
-        untested = []
+        is_hidden = template is not None and template.hidden
+        is_open = template is None or (template.open and not is_hidden)
+        untested, kinds = [], []
         for index, (_, item) in zip(indexes, atom.slots, strict=True):
             before = len(steps)
             is_multi = index < len(slots) and slots[index].multi
+            if is_hidden and index == 0 and (kinds := _constants(item)):
+                continue
             if type(item) is Multifield or (is_multi and _is_multi(item)):
                 items = item.items if type(item) is Multifield else (item,)
                 self._sequence(items, index, _list_in(index, is_multi), is_row=False)
@@ -82,16 +95,15 @@ class Pattern:
                 steps.insert(before, Step([index, 0], [["has", index]]))
             elif is_open:
                 steps[before].tests.insert(0, ["has", index])
-        if not steps:
-            steps.append(Step([0, 0, 0], []))
-        # Any test may read a variable from these slots.
-        if steps[0].split and untested:
-            steps.insert(0, Step([0, 0], []))
+        # Any test may read a variable from the untested slots.
+        if not steps or (untested and steps[0].split):
+            steps.insert(0, Step([0, 0, 0], []))
         steps[0].tests[:0] = untested
-        if template is not None and template.hidden:
+        if is_hidden:
             for step in steps:
                 step.placement = GROUPED
-            steps[-1].placement = FILTER
+            steps.append(Step([0, 0], []))
+            steps[-1].placement, steps[-1].kinds = FILTER, kinds
         if apart:
             steps[0].position.append(1 << 31)
         reads = sorted(indexes) if template is not None and template.slot_specific else []

@@ -51,7 +51,15 @@ def productions(
         scope.copies = True
         actions = ["block", scope.lower_all(rule.actions)]
         consumes = bool(parts) and _consumes(rule.actions, parts[0])
-        facts = (complexity, logical, consumes, scope.initial, scope.end_frame(), actions)
+        facts = (
+            complexity,
+            logical,
+            chain.lenient,
+            consumes,
+            scope.initial,
+            scope.end_frame(),
+            actions,
+        )
         described.append((joins, "production", *declared, *facts))
     return described
 

@@ -76,9 +76,14 @@ class Forall(Record):
 
 
 class Logical(Record):
-    """A rule's leading conditions, whose match supports the facts that the rule asserts."""
+    """A rule's leading conditions, whose match supports the facts that the rule asserts.
+
+    Once the rule's own actions have undone that match, it asserts nothing more. If `lenient`, as
+    in CLIPS, that holds only when they retracted the last of these conditions' facts.
+    """
 
     condition: Condition
+    lenient: bool = False
 
 
 class Test(Record):
