@@ -9,15 +9,13 @@ from ...model.terms import VOID, InstanceName, String, Value
 _SPECIAL_SYMBOLS = {"TRUE": True, "FALSE": False, "nil": None}
 _INNER = r'[^\x00-\x20\x7f<"()&|~;]'
 _LETTER = r"[^\x00-\x29\x2b-\x40\x5b-\x60\x7b-\x7f]"  # also the star of a global
-_TOKEN = re.compile(
-    rf"""(?:[ \t\r\n\f]+|;[^\r\n]*)*
+# Compiled on first use: most programs never scan.
+_TOKEN = rf"""(?xs)(?:[ \t\r\n\f]+|;[^\r\n]*)*
     (?: "(?P<string>(?:[^"\\]+|\\.)*)["\\]?
       | (?P<mark>[()&|~]|\$?\?(?:{_LETTER}{_INNER}*)?)
       | (?P<word>(?:<|{_INNER}){_INNER}*)
       | (?P<end>[\x00\x03]|\Z)
-      | . )""",
-    re.VERBOSE | re.DOTALL,
-)
+      | . )"""
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(\.[0-9]*)?|(\.[0-9]+))([eE][+-]?[0-9]+)?")
 _LARGEST = 2**63 - 1
 
@@ -50,7 +48,7 @@ def scan(text: str, start: int = 0, old: bool = False) -> tuple[Value, int]:
 
     Parentheses and variables come as symbols, or as strings in the `old` CLIPS 6.30.
     """
-    match = _TOKEN.match(text, start)
+    match = re.compile(_TOKEN).match(text, start)
     assert match is not None
     kind = match.lastgroup
     if kind == "word":

@@ -13,7 +13,7 @@ from ..library.table import Functions
 from ..printing import type_name
 from ..tokens import symbol
 from . import STATE
-from .classes import ClassSlot
+from .classes import Class, ClassSlot
 from .lifecycle import delete, init_slots, print_instance
 from .world import Instance, World, world_of
 
@@ -44,7 +44,8 @@ def override_next_handler(context: Context, *args: Value) -> Value:
 
 @FUNCTIONS.define("cool read")
 def read_own(context: Context, instance: Instance, slot: ClassSlot) -> Value:
-    return context.state[STATE].get(instance, slot)
+    values = instance.values
+    return values[slot] if slot in values else world_of(context).get(instance, slot)
 
 
 @FUNCTIONS.define("cool write")
@@ -54,16 +55,16 @@ def write_own(context: Context, instance: Instance, slot: ClassSlot, *values: Va
 
 
 def _self(world: World, function: str) -> Instance:
-    frame = world.messages.frame
-    if frame is None or type(frame.args[0]) is not Instance:
+    receiver = world.messages.receiver()
+    if type(receiver) is not Instance:
         raise ActionError(f"{function} belongs in a handler of a message to an instance")
-    return world.instance(function, frame.args[0])
+    return world.instance(function, receiver)
 
 
 def _own_slot(world: World, function: str, name: Value) -> tuple[Instance, ClassSlot]:
     instance = _self(world, function)
-    slot, frame = world.slot(instance.of, name), world.messages.frame
-    if frame and not slot.public and slot.owner != frame.chain[frame.place].owner:
+    slot, handler = world.slot(instance.of, name), world.messages.running()
+    if handler and not slot.public and slot.owner != handler.owner:
         hint = "make it (visibility public)"
         raise ActionError(f"the slot {slot.name} is private to {slot.owner}", hint=hint)
     return instance, slot
@@ -133,46 +134,61 @@ FUNCTIONS.update(_editors("insert", 3, None) | _editors("replace", 4, None))
 FUNCTIONS.update(_editors("delete", 3, 3))
 
 
+def _queried(world: World, names: Value, module: str) -> Iterator[Class]:
+    """The classes that a query in `module` ranges over: subclasses count if it can see them."""
+    for name in flatten([names]):
+        root = world.named_class("the query", 1, name)
+        if (root, module) not in world.families:
+            viewer = module if world.lookup_class(root.name, module) is root else root.module
+            family = world.hierarchy.family(root)
+            seen = [each for each in family if world.lookup_class(each.name, viewer) is each]
+            world.families[root, module] = seen
+        yield from world.families[root, module]
+
+
+# A query's variables hold names, not addresses.
 @FUNCTIONS.define("cool members")
-def members(context: Context, names: Value) -> Value:
+def members(context: Context, names: Value, module: str) -> Value:
     world = world_of(context)
-    classes = [world.named_class("the query", 1, name) for name in flatten([names])]
-    return tuple([instance for each in classes for instance in world.instances_of(each)])
+    classes = _queried(world, names, module)
+    return tuple([instance.name for each in classes for instance in world.members.get(each, ())])
 
 
 @FUNCTIONS.define("cool cursor")
-def cursor(context: Context, names: Value) -> Iterator[Instance]:
+def cursor(context: Context, names: Value, module: str) -> Iterator[Value]:
     """Goes on to instances that are made meanwhile, unless the last one has been deleted."""
     world = world_of(context)
-    for name in flatten([names]):
-        for each in world.hierarchy.family(world.named_class("the query", 1, name)):
-            seen: set[Instance] = set()
-            while batch := [one for one in world.members.get(each, ()) if one not in seen]:
-                seen.update(batch)
-                yield from (instance for instance in batch if instance.alive)
-                if not batch[-1].alive:
-                    break
+    for each in _queried(world, names, module):
+        seen: set[Instance] = set()
+        while batch := [one for one in world.members.get(each, ()) if one not in seen]:
+            seen.update(batch)
+            yield from (instance.name for instance in batch if instance.alive)
+            if not batch[-1].alive:
+                break
 
 
 @FUNCTIONS.define("cool next")
-def next_member(context: Context, instances: Iterator[Instance]) -> Value:
-    return next(instances, False)
+def next_member(context: Context, names: Iterator[Value]) -> Value:
+    return next(names, False)
 
 
 @FUNCTIONS.define("cool alive")
-def alive(context: Context, instance: Instance) -> Value:
-    return instance.alive
+def alive(context: Context, member: str) -> Value:
+    return member in context.state[STATE].instances
 
 
 @FUNCTIONS.define("cool slot")
-def member_slot(context: Context, instance: Instance, name: str) -> Value:
+def member_slot(context: Context, member: str, name: str) -> Value:
     world = context.state[STATE]
+    instance = world.instances.get(member) or world.instance(f"slot {name}", member)
     return world.get(instance, instance.of.slots.get(name) or world.slot(instance.of, name))
 
 
 @FUNCTIONS.define("cool set")
-def set_member_slot(context: Context, instance: Instance, name: str, *values: Value) -> Value:
-    return write_own(context, instance, world_of(context).slot(instance.of, name), *values)
+def set_member_slot(context: Context, member: str, name: str, *values: Value) -> Value:
+    world = world_of(context)
+    instance = world.instance(f"slot {name}", member)
+    return write_own(context, instance, world.slot(instance.of, name), *values)
 
 
 @FUNCTIONS.define("type", "class")

@@ -88,6 +88,7 @@ class Method:
         self.restrictions = restrictions
         self.variadic = variadic
         self.least = len(restrictions) - variadic
+        self.has_queries = any(restriction.query for restriction in restrictions)
         self.function = function
         self.index = index
         self.text = text

@@ -15,7 +15,7 @@ from .classes import Class
 from .constructs import Construct, Definstances, Generic, Handler
 from .messages import accessors
 from .mirror import OBJECT, TEMPLATE
-from .names import declare, forget_class
+from .names import declare, forget_class, hierarchy_of
 from .world import World, world_of
 
 FUNCTIONS = Functions()
@@ -25,7 +25,11 @@ FUNCTIONS = Functions()
 def define(context: Context, construct: Construct) -> Value:
     world = world_of(context)
     if isinstance(construct, Class):
-        _define_class(world, construct)
+        try:
+            _define_class(world, construct)
+        except ActionError:
+            _retell(world)
+            raise
     elif isinstance(construct, Handler):
         _require(world, construct.owner)
         world.messages.add(construct)
@@ -43,12 +47,24 @@ def define(context: Context, construct: Construct) -> Value:
     return VOID
 
 
+def _retell(world: World) -> None:
+    """A reader at run time has put a class in scope that the session then refused."""
+    if session.has_scope(world.context):
+        scope = session.scope_of(world.context)
+        for key in [key for key in hierarchy_of(scope).classes if "::" in key]:
+            forget_class(scope, key)
+        for construct in declared(world):
+            declare(scope, construct)
+
+
 def _require(world: World, key: str) -> None:
     if key not in world.hierarchy.classes:
         raise ActionError(f"the class {key} has been removed")
 
 
 def _define_class(world: World, new: Class) -> None:
+    if new in world.hierarchy:
+        return
     for key in new.precedence[1:]:
         _require(world, key)
     if OBJECT not in world.context.definitions(Template):
@@ -59,6 +75,7 @@ def _define_class(world: World, new: Class) -> None:
         if not slot.slot.dynamic and not slot.slot.required:
             world.defaults[slot] = world.evaluate_default(slot)
     world.hierarchy.add(new)
+    world.families.clear()
     for slot in new.own_slots.values():
         for handler in accessors(slot):
             world.messages.add(handler)
@@ -68,6 +85,7 @@ def remove_class(world: World, old: Class) -> None:
     """Its subclasses and their handlers go with it."""
     if instance := next(world.instances_of(old), None):
         raise ActionError(f"the class {old.name} is in use: [{instance.name}] is an instance of it")
+    world.families.clear()
     for gone in world.hierarchy.remove(old.key):
         for handler in world.messages.of(gone.key):
             world.messages.remove(handler)

@@ -35,6 +35,9 @@ def defclass(reader: Reader, form: Form) -> list[Statement]:
     if name in hierarchy.classes:
         raise reader.error(f"the class {name} is predefined", form, 1)
     key = f"{reader.scope.current}::{name}"
+    if key in hierarchy.classes and hierarchy.classes[key].text == reader.text(form):
+        # A file that is loaded again must still fit the instances that exist.
+        return [declaration(reader, form, hierarchy.classes[key])]
     parents = _parents(reader, form, start, key)
     ancestors = hierarchy.ancestors(parents)
     if ancestors is None:

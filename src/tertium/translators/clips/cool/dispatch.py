@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....model.context import Context
@@ -30,6 +31,7 @@ class Activation(NamedTuple):
 
 def add_method(world: World, new: Method) -> None:
     """It replaces a method with the same restrictions, or with the index that it asks for."""
+    world.candidates.clear()
     methods = world.methods.setdefault(new.generic, {})
     twin = next((index for index, old in methods.items() if _same(old, new)), None)
     index = new.index or twin or world.last_index.get(new.generic, 0) + 1
@@ -75,37 +77,56 @@ def _narrower(world: World, mine: tuple[str, ...], theirs: tuple[str, ...]) -> b
     return len(mine) < len(theirs)
 
 
-def _fits(world: World, restriction: Restriction, value: Value, args: Arguments) -> bool:
-    if restriction.classes:
-        if value is VOID:
-            return False
-        precedence = world.class_of("a generic function", value).precedence
-        if type(value) is Instance or type(value) is InstanceName:
-            precedence += ("INSTANCE", type_name(value))
-        for key in restriction.classes:
-            if key in precedence:
-                break
-        else:
-            return False
-    query = restriction.query
-    return query is None or world.context.call(query, (value, *args)) is not False
+def _paired(method: Method, args: Arguments) -> Iterator[tuple[Restriction, Value]]:
+    extra = method.restrictions[-1:] * (len(args) - method.least - 1)
+    return zip(method.restrictions + extra, args, strict=False)
 
 
-def _applies(world: World, method: Method, args: Arguments) -> bool:
+def _classes_fit(world: World, method: Method, args: Arguments) -> bool:
     if len(args) != method.least and not (method.variadic and len(args) > method.least):
         return False
-    restrictions = method.restrictions + method.restrictions[-1:] * (len(args) - method.least - 1)
-    for restriction, value in zip(restrictions, args, strict=False):
-        if not _fits(world, restriction, value, args):
+    for restriction, value in _paired(method, args):
+        if restriction.classes and set(restriction.classes).isdisjoint(_classes(world, value)):
             return False
     return True
 
 
+def _classes(world: World, value: Value) -> tuple[str, ...]:
+    if value is VOID:
+        return ()
+    precedence = world.class_of("a generic function", value).precedence
+    is_instance = type(value) in (Instance, InstanceName)
+    return (*precedence, "INSTANCE", type_name(value)) if is_instance else precedence
+
+
+def _queries_hold(world: World, method: Method, args: Arguments) -> bool:
+    return all(
+        world.context.call(restriction.query, (value, *args)) is not False
+        for restriction, value in _paired(method, args)
+        if restriction.query
+    )
+
+
+def _applies(world: World, method: Method, args: Arguments) -> bool:
+    return _classes_fit(world, method, args) and _queries_hold(world, method, args)
+
+
 def _find(world: World, generic: str, args: Arguments, after: int = 0) -> Activation | None:
-    for index, method in world.methods.get(generic, {}).items():
-        if after:
-            after *= index != after
-        elif _applies(world, method, args):
+    """The first method that applies, or the first after the one with the index `after`."""
+    kinds: list[object] = [generic, after]
+    for value in args:
+        kinds.append(type(value))
+        if type(value) is Instance or type(value) is InstanceName:
+            instance = value if type(value) is Instance else world.lookup(value)
+            kinds.append(instance.of if instance and instance.alive else None)
+    candidates = world.candidates.get(key := tuple(kinds))
+    if candidates is None:
+        methods = list(world.methods.get(generic, {}).items())
+        start = next((at for at, (index, _) in enumerate(methods, 1) if index == after), 0)
+        candidates = [entry for entry in methods[start:] if _classes_fit(world, entry[1], args)]
+        world.candidates[key] = candidates
+    for index, method in candidates:
+        if not method.has_queries or _queries_hold(world, method, args):
             return Activation(index, method, args)
     return None
 

@@ -118,7 +118,7 @@ def definstances(reader: Reader, form: Form) -> list[Statement]:
 
 
 def instance_query(reader: Reader, form: Form) -> Term:
-    position = reader.position(form)
+    position, module = reader.position(form), reader.scope.current
 
     def live_loop(variable: Variable, source: Term, body: Term, actions: Term) -> Term | None:
         """CLIPS also visits the instances that the actions make."""
@@ -130,7 +130,7 @@ def instance_query(reader: Reader, form: Form) -> Term:
         return Block((start, While(Bind(variable, _call(position, "next", cursor)), body)))
 
     members = Members(
-        lambda member, index: _call(position, "members", _class(reader, member, index)),
+        lambda member, index: _call(position, "members", _class(reader, member, index), module),
         lambda variable: _call(position, "alive", variable),
         lambda variable, slot: _call(position, "slot", variable, slot),
         live_loop,

@@ -247,13 +247,13 @@ def browse_classes(context: Context, name: Value = "OBJECT") -> Value:
 
 @FUNCTIONS.define("get-class-defaults-mode")
 def get_class_defaults_mode(context: Context) -> Value:
-    return "conservation" if session.scope_of(context).extensions.get(CONSERVING) else "convenience"
+    return context.state.get(CONSERVING, "convenience")
 
 
 @FUNCTIONS.define("set-class-defaults-mode")
 def set_class_defaults_mode(context: Context, mode: Value) -> Value:
     if mode not in ("conservation", "convenience"):
         raise wrong("set-class-defaults-mode", 1, "conservation or convenience", mode)
-    previous = get_class_defaults_mode(context)
+    previous, context.state[CONSERVING] = get_class_defaults_mode(context), mode
     session.scope_of(context).extensions[CONSERVING] = mode == "conservation"
     return previous

@@ -94,16 +94,18 @@ def _pretty_print(kind: str, context: Context, name: Value, stream: Value = "t")
 
 def _undefine(kind: str, context: Context, name: Value) -> Value:
     world, scope = world_of(context), scope_of(context)
-    for each in _all(world, kind, scope.current) if name == "*" else [_find(world, kind, name)]:
+    everything = name == "*" and scope.find(kind, "*") is None
+    for each in _all(world, kind, scope.current) if everything else [_find(world, kind, name)]:
         if isinstance(each, Named):
             scope.forget(kind, each.key)
             (world.generics if kind == "defgeneric" else world.definstances).pop(each.key)
             if kind == "defgeneric":
                 world.methods.pop(each.key, None)
                 world.last_index.pop(each.key, None)
+                world.candidates.clear()
             else:
                 context.undefine(Function, f"definstances {each.key}")
-        elif each and each.key in world.hierarchy.classes and not (each.predefined and name == "*"):
+        elif each and each.key in world.hierarchy.classes and not (each.predefined and everything):
             if each.predefined or next(world.instances_of(each), None):
                 complain(context, f"the class {each.name} is in use, and cannot be removed")
             else:
@@ -124,10 +126,14 @@ def instances(
     context: Context, module: Value = None, name: Value = "*", inherit: Value = VOID
 ) -> Value:
     world = world_of(context)
-    lines = {}
+    lines: dict[str, list[str]] = {}
     for each in modules_named(context, "instances", module):
         if name != "*":
-            of = world.lookup_class(show(name), each) or world.named_class("instances", 2, name)
+            of = world.lookup_class(show(name), each)
+            if of is None and module == "*":
+                lines[each] = []
+                continue
+            of = of or world.named_class("instances", 2, name)
             classes = world.hierarchy.family(of) if inherits("instances", 3, inherit) else [of]
             shown = [c for c in classes if module != "*" or of.module == each]
             found = [one for c in shown for one in world.members.get(c, ())]
@@ -193,10 +199,10 @@ def undefine_handler(
 ) -> Value:
     world = world_of(context)
     for handler in _selected(world, "undefmessage-handler", name, show(message), show(kind)):
-        if handler.owner != "USER" or handler.text:
+        if handler.text:
             world.messages.remove(handler)
         elif "*" not in (name, message):
-            complain(context, f"USER's primary handler for {message} cannot be removed")
+            complain(context, f"the handler {message} of {name} is built in, and cannot be removed")
     return VOID
 
 
@@ -260,10 +266,9 @@ def undefine_method(context: Context, name: Value, index: Value) -> Value:
     if index != "*" and named_method(world, "undefmethod", name, index).text is None:
         complain(context, f"method {index} of {name} is built in, and cannot be removed")
     for methods in _methods(world, "undefmethod", VOID if name == "*" else name):
-        kept = {i: m for i, m in methods.items() if m.text is None or index not in ("*", i)}
-        for method in methods.values():
-            # A new table, since a call may be running through the old one.
-            world.methods[method.generic] = kept
+        for number in [i for i, method in methods.items() if method.text and index in ("*", i)]:
+            del methods[number]
+    world.candidates.clear()
     return VOID
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from ....model.errors import ActionError, near_spelling
 from ....model.terms import InstanceName, Value
 from ..library.streams import write
-from ..printing import is_instance_address, show
+from ..printing import show
 from .classes import Class, ClassSlot
 from .constructs import KINDS, Handler
 
@@ -15,14 +15,8 @@ if TYPE_CHECKING:
     from .world import Instance, World
 
 Arguments = tuple[Value, ...]
-
-
-class Frame(NamedTuple):
-    """The handler that is running is `chain[place]`. `args` begins with `?self`."""
-
-    chain: list[Handler]
-    place: int
-    args: Arguments
+# A chain, the place in it of the handler that is running, and the arguments from `?self` on.
+Frame = tuple[list[Handler], int, Arguments]
 
 
 def accessors(slot: ClassSlot) -> list[Handler]:
@@ -83,8 +77,8 @@ class Messages:
     def send(self, receiver: Value, message: str, args: Arguments) -> Value:
         world = self.world
         if type(receiver) is InstanceName:
-            receiver = world.instance("send", receiver)
-        living = is_instance_address(receiver) and receiver.alive
+            receiver = world.instances.get(receiver) or world.instance("send", receiver)
+        living = getattr(receiver, "is_cool_instance", False) and receiver.alive
         of = receiver.of if living else world.class_of("send", receiver)
         chain = self._chains.get((of, message)) or self.chain(of, message)
         args = (receiver, *args)
@@ -98,6 +92,12 @@ class Messages:
         finally:
             world.depth -= 1
         return result
+
+    def running(self) -> Handler | None:
+        return self.frame[0][self.frame[1]] if self.frame else None
+
+    def receiver(self) -> Value:
+        return self.frame[2][0] if self.frame else None
 
     def has_next(self) -> bool:
         if self.frame is None:
@@ -139,7 +139,7 @@ class Messages:
                 f" not {len(args) - 1}"
             )
         if isinstance(handler.body, str):
-            outer, self.frame = self.frame, Frame(chain, place, args)
+            outer, self.frame = self.frame, (chain, place, args)
             try:
                 result = world.context.call(handler.body, args)
             finally:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ....model.conditions import Atom, Equals, Field, Satisfies
 from ....model.errors import near_spelling
+from ....model.record import replace
 from ....model.terms import Term, Variable
 from ..expressions import Reader
 from ..patterns import slot_pattern
@@ -29,11 +30,22 @@ def object_pattern(reader: Reader, form: Form, address: Variable | None) -> Atom
             slots[name] = slot_pattern(reader, item, False)
         else:
             classes = _having(reader, item, name, classes)
-            slots[name] = slot_pattern(reader, item, any(c.slots[name].multi for c in classes))
+            slots[name] = _slot(reader, item, any(each.slots[name].multi for each in classes))
     # The spare alternative makes every pattern's test of the class the same kind of node.
     keys = [None, *[each.key for each in classes]]
     slots[CLASS] = Field(None, tuple((Equals(key),) for key in keys))
     return Atom(OBJECT, slots=tuple(slots.items()), position=reader.position(form))
+
+
+def _slot(reader: Reader, form: Form, multi: bool) -> Term:
+    """Unlike a template's, a single slot takes a lone `$?x`, as if it were `?x`."""
+    pattern = slot_pattern(reader, form, True)
+    if multi:
+        return pattern
+    if len(pattern.items) != 1:
+        return slot_pattern(reader, form, False)
+    (field,) = pattern.items
+    return replace(field, multi=False) if type(field) in (Variable, Field) else field
 
 
 def _having(reader: Reader, form: Form, slot: str, classes: list[Class]) -> list[Class]:

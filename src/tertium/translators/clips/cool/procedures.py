@@ -21,11 +21,15 @@ from .constructs import (
     declaration,
     hidden_function,
 )
+from .messages import accessors
 from .names import hierarchy_of, read_class
 
 _SELF = Variable("self")
 _CURRENT = Variable("current-argument")
-_FIXED_HANDLERS = ("init", "delete", "create", "print")
+_USER_MESSAGES = (
+    "init", "delete", "create", "print", "direct-modify", "message-modify", "direct-duplicate",
+    "message-duplicate",
+)  # fmt: skip
 _NUMBERS = ("NUMBER",)
 _TEXT = ("INSTANCE-NAME", "LEXEME")
 # What all of a built-in's arguments must be. One that is not listed comes after any method that
@@ -57,8 +61,11 @@ def defmessage_handler(reader: Reader, form: Form) -> list[Statement]:
     index += index < len(form) and type(form[index]) is String
     if owner.key.startswith("INSTANCE") and owner.predefined:
         raise reader.error(f"the class {owner.name} can have no handlers", form, 1)
-    if owner.key == "USER" and kind == "primary" and message in _FIXED_HANDLERS:
-        raise reader.error(f"USER's primary handler for {message} cannot be replaced", form, 2)
+    if kind == "primary" and _is_built_in(owner, message):
+        fault = f"{owner.name} has a built-in handler for {message}, so CLIPS ignores this one"
+        hint = "use an around handler, or give the slot (create-accessor ?NONE)"
+        reader.warn("built-in-handler", fault, form, hint)
+        return []
     listed = reader.subform(form, index, "the parameters in parentheses")
     named, rest = parameters(reader, listed)
     if any(parameter.name == "self" for parameter in listed):
@@ -68,6 +75,13 @@ def defmessage_handler(reader: Reader, form: Form) -> list[Statement]:
     handler = Handler(owner.key, message, kind, name, len(named), bool(rest), reader.text(form))
     function = hidden_function(reader, form, name, body, (_SELF, *named), rest)
     return [function, declaration(reader, form, handler)]
+
+
+def _is_built_in(owner: Class, message: str) -> bool:
+    if owner.key == "USER":
+        return message in _USER_MESSAGES
+    slot = owner.own_slots.get(message[4:])
+    return slot is not None and any(each.message == message for each in accessors(slot))
 
 
 def _handler_body(reader: Reader, form: Form, index: int, owner: Class) -> Term:
@@ -140,8 +154,8 @@ def defmethod(reader: Reader, form: Form) -> list[Statement]:
     place, index = 2, None
     if place < len(form) and type(form[place]) is int:
         place, index = 3, form[place]
-        if index < 1:
-            raise reader.expected("an index of at least 1", form, 2)
+        if not 0 < index < 65535:
+            raise reader.expected("an index from 1 to 65534", form, 2)
     place += place < len(form) and type(form[place]) is String
     listed = reader.subform(form, place, "the parameters in parentheses")
     bare = Form([item[0] if type(item) is Form and item else item for item in listed])

@@ -24,6 +24,7 @@ from .names import find_class
 if TYPE_CHECKING:
     from .dispatch import Activation
 
+_DUMMY = "Dummy Instance"
 WATCH_ITEMS = ("instances", "slots", "messages", "message-handlers", "generic-functions", "methods")
 
 
@@ -47,6 +48,8 @@ class Instance:
         self.fact: FactAddress | None = None
 
     def __repr__(self) -> str:
+        if self.name == _DUMMY:
+            return f"<{_DUMMY}>"
         return f"<{'' if self.alive else 'Stale '}Instance-{self.name}>"
 
 
@@ -59,9 +62,12 @@ class World:
     def __init__(self, context: Context) -> None:
         context.state[STATE] = self
         self.context = context
-        self.hierarchy = Hierarchy(session.state(context).old)
+        self.settings = session.state(context)
+        self.hierarchy = Hierarchy(self.settings.old)
         self.instances: dict[str, Instance] = {}
         self.members: dict[Class, dict[Instance, None]] = {}
+        # What a query from a module finds under a class. Defining a class empties this.
+        self.families: dict[tuple[Class, str], list[Class]] = {}
         self.defaults: dict[ClassSlot, Value] = {}
         # A shared slot has a value for as long as some instance has the slot.
         self.shared: dict[ClassSlot, Value] = {}
@@ -70,10 +76,14 @@ class World:
         self.generics: dict[str, Generic] = {}
         # Each generic function's methods, in order of precedence, by their index.
         self.methods: dict[str, dict[int, Method]] = {}
+        # The methods whose classes fit each kind of call. Any change of methods empties this.
+        self.candidates: dict[tuple[object, ...], list[tuple[int, Method]]] = {}
         self.last_index: dict[str, int] = {}
         self.method: Activation | None = None
         # The instances that unfinished calls of `make-instance` have begun.
         self.unfinished: list[Instance | None] = []
+        self._dummy = Instance(InstanceName(_DUMMY), self.hierarchy.classes["USER"])
+        self._dummy.alive = False
         self.depth = 0
         self.traced: set[str] = set()
         self.messages = Messages(self)
@@ -108,7 +118,10 @@ class World:
 
     def _clear(self) -> None:
         self.traced.clear()
-        self.unmake_all()
+        for instance in list(self.instances.values()):
+            if "USER" in instance.of.precedence:
+                self.unmake(instance)
+            self.discard(instance)
         self._listen(False)
         self.mirror.close()
         self.context.state.pop(STATE, None)
@@ -118,8 +131,8 @@ class World:
 
     def module(self) -> str:
         """The current module, which in a handler is that of its class."""
-        if frame := self.messages.frame:
-            return frame.chain[frame.place].owner.rpartition("::")[0] or MAIN
+        if handler := self.messages.running():
+            return handler.owner.rpartition("::")[0] or MAIN
         return session.current_module(self.context)
 
     def title(self, of: Class, module: str | None = None) -> str:
@@ -156,7 +169,9 @@ class World:
         if instance is None and "::" in name:
             module, _, name = name.partition("::")
             instance = self.instances.get(name)
-            return instance if instance and module in ("", instance.of.module) else None
+            if instance and not module:
+                return instance if self.lookup_class(instance.of.name) is instance.of else None
+            return instance if instance and module == instance.of.module else None
         return instance
 
     def instance(self, function: str, value: Value, place: int = 1) -> Instance:
@@ -174,6 +189,8 @@ class World:
         raise ActionError(f"{function}: there is no instance named [{name}]", hint=hint)
 
     def class_of(self, function: str, value: Value) -> Class:
+        if type(value) is InstanceName and value in self.instances:
+            return self.instances[value].of
         if type(value) is Instance or type(value) is InstanceName:
             return self.instance(function, value).of
         if value is VOID:
@@ -254,16 +271,21 @@ class World:
         return self.defaults[slot] if slot in self.defaults else self.evaluate_default(slot)
 
     def evaluate_default(self, slot: ClassSlot) -> Value:
-        value = self.context.call(slot.default, ()) if slot.default else slot.slot.default
-        return self.fitted(slot, (value,))
+        if slot.default:
+            return self.fitted(slot, (self.context.call(slot.default, ()),))
+        if slot.slot.default is None and slot.slot.types == ("INSTANCE-ADDRESS",):
+            return self._dummy
+        return flatten([slot.slot.default]) if slot.multi else slot.slot.default
 
     def fitted(self, slot: ClassSlot, values: tuple[Value, ...]) -> Value:
         """The values as one that the slot can hold."""
-        fields = flatten(values)
-        if not slot.multi and len(fields) != 1:
-            raise ActionError(f"the slot {slot.name} holds one value, not {show(fields)}")
-        value = fields if slot.multi else fields[0]
-        if session.state(self.context).dynamic_checking:
+        if slot.multi:
+            value = flatten(values)
+        elif len(values) != 1 or type(value := values[0]) is tuple or value is VOID:
+            if len(fields := flatten(values)) != 1:
+                raise ActionError(f"the slot {slot.name} holds one value, not {show(fields)}")
+            value = fields[0]
+        if self.settings.dynamic_checking:
             self._check_constraints(slot, value)
         return value
 

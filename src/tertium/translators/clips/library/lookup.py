@@ -42,8 +42,13 @@ def _parse(path: str, text: str) -> tuple[_Entry, int]:
                 last = last.parent
             if not last.is_menu:
                 raise ActionError(f"{path}:{number}: only a menu can have entries under it")
-            last.children.append(_Entry(begin[3].upper(), int(begin[1]), begin[2] == "M", last))
-            last, inside = last.children[-1], True
+            entry, siblings = (
+                _Entry(begin[3].upper(), int(begin[1]), begin[2] == "M", last),
+                last.children,
+            )
+            # CLIPS searches an entry before those of deeper levels.
+            siblings.insert(sum(each.level <= entry.level for each in siblings), entry)
+            last, inside = entry, True
         else:
             raise ActionError(f"{path}:{number}: this marker is malformed or out of place")
     if inside:

@@ -7,7 +7,7 @@ from ....model.errors import ActionError
 from ....model.terms import String, Value
 from ..printing import show, show_fields
 from ..tokens import scan_all
-from .arguments import flatten, integer, lexeme, multifield, same
+from .arguments import flatten, integer, lexeme, multifield, same, wrong
 from .streams import encode
 from .table import Functions
 
@@ -86,14 +86,21 @@ def subsetp(context: Context, some: Value, others: Value) -> Value:
     return all((type(field), field) in present for field in multifield("subsetp", 1, some))
 
 
+def _string(text: Value) -> str:
+    """Refusing a symbol is what ends a loop on `(explode$ (readline))` at the end of input."""
+    if type(text) is not String:
+        raise wrong("explode$", 1, "a string", text)
+    return text
+
+
 @FUNCTIONS.define("explode$")
 def explode(context: Context, text: Value) -> Value:
-    return scan_all(lexeme("explode$", 1, text))
+    return scan_all(_string(text))
 
 
 @FUNCTIONS.define("explode$~6.30", "str-explode")
 def old_explode(context: Context, text: Value) -> Value:
-    return scan_all(lexeme("explode$", 1, text), old=True)
+    return scan_all(_string(text), old=True)
 
 
 @FUNCTIONS.define("implode$", "str-implode")

@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from .files import File
 
 # The names that begin with a w are CLIPS 6.30's.
-TO_STDOUT = frozenset({"t", "T", "stdout", "wdisplay", "wdialog", "wtrace", "wclips", "wprompt"})
-TO_STDERR = frozenset({"stderr", "stdwrn", "werror", "wwarning"})
+TO_STDOUT = frozenset(
+    ("t", "T", "stdout", "stdwrn", "wdisplay", "wdialog", "wtrace", "wclips", "wprompt", "wwarning")
+)
+TO_STDERR = frozenset({"stderr", "werror"})
 FILES = "clips.files"
 DRIBBLE = "clips.dribble"
 DIRECTORY = "clips.directory"
@@ -50,7 +52,9 @@ def write(context: Context, text: str, name: str = "stdout") -> None:
     elif file := open_files(context).get(name):
         return file.write(text)
     else:
-        raise unknown_name(context, name)
+        # CLIPS goes on after this, and many programs have a printout that forgets its `t`.
+        error = unknown_name(context, name)
+        return write(context, f"warning: {error.message} ({error.hint})\n", "stderr")
     if DRIBBLE in context.state:
         context.state[DRIBBLE].write(text)
 

@@ -32,7 +32,7 @@ def unique_gensym(context: Context) -> Value:
 def _in_facts(context: Context) -> set[str]:
     names = set()
     for atom in filter(None, map(context.fact, context.facts())):
-        for value in flatten([*atom.args, *[value for _, value in atom.slots]]):
+        for value in flatten([atom.predicate, *atom.args, *[value for _, value in atom.slots]]):
             if type(value) is str and value.startswith("gen"):
                 names.add(value)
     return names
