@@ -89,6 +89,7 @@ _CLIPS = Format(
     library="functions",
     goal="read_goal",
     show="show",
+    show_rows=".clips.spelling:show_rows",
     opening=r"\(",
     quiet=True,
     keeps_bytes=True,

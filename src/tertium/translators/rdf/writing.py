@@ -1,0 +1,160 @@
+"""Facts as triples: frames, memberships as rdf:type, and subclasses as rdfs:subClassOf."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from itertools import groupby
+from urllib.parse import quote
+
+from ...model.conditions import Atom
+from ...model.errors import InputError
+from ...model.logic import MEMBER, SUBCLASS, VALUE
+from ...model.program import Facts, Program, Table
+from ...model.record import Record
+from ...model.rows import Row, row_of
+from ...model.terms import Iri, Value
+from .. import xsd
+from .terms import SUBCLASS_OF, TYPE, Triple, is_blank
+
+#: Where a symbol has to be an IRI, it is one under this prefix.
+SYMBOLS = "urn:tertium:symbol:"
+
+RDFXML_ENVELOPE = (
+    f'<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF xmlns:rdf="{xsd.RDF}">\n',
+    "</rdf:RDF>\n",
+)
+
+_LINKS = {MEMBER: TYPE, SUBCLASS: SUBCLASS_OF}
+_ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 127, 0x85, 0x2028, 0x2029)}
+_ESCAPES |= str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
+_NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
+_LOCAL_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*$")
+
+
+def quoted(text: str) -> str:
+    return f'"{text.translate(_ESCAPES)}"'
+
+
+def node(value: Value) -> str:
+    """A value as N-Triples spells it."""
+    if type(value) is Iri:
+        return f"<{_address(value)}>"
+    if is_blank(value):
+        return "_:" + _label(value)
+    literal = xsd.lexical(value)
+    if literal is None:
+        return f"<{_address(value)}>"
+    text, datatype = literal
+    if datatype == xsd.PLAIN:
+        text, _, language = text.rpartition("@")
+        return f"{quoted(text)}@{language}"
+    return (
+        quoted(text) if datatype == xsd.STRING else f"{quoted(text)}^^<{_address(Iri(datatype))}>"
+    )
+
+
+def _address(value: Value) -> str:
+    if type(value) is Iri:
+        return _NOT_IN_IRI.sub(lambda found: quote(found[0]), value)
+    if type(value) is str or value is None:
+        return SYMBOLS + quote(value or "nil", errors="surrogateescape")
+    raise InputError(f"RDF has no resource for the value {value!r}")
+
+
+def _label(blank: str) -> str:
+    return re.sub(r"^\d|[^A-Za-z0-9]", lambda found: f"_{ord(found[0]):x}_", blank[2:])
+
+
+def as_triples(predicate: str, rows: Iterable[Row]) -> list[Triple]:
+    """The facts that RDF can hold. It has no triple about a literal, and no other relations."""
+    tuples = (row for row in rows if isinstance(row, tuple))
+    if predicate in _LINKS:
+        found = [(row[0], _LINKS[predicate], row[1]) for row in tuples if len(row) == 2]
+    else:
+        found = [(*row,) for row in tuples if len(row) == 3] if predicate == VALUE else []
+    return [t for t in found if type(t[0]) in (Iri, str) and type(t[1]) in (Iri, str)]
+
+
+def show_rows(predicate: str, rows: Iterable[Row]) -> list[str]:
+    return [f"{node(s)} <{_address(p)}> {node(o)} ." for s, p, o in as_triples(predicate, rows)]
+
+
+def show(atom: Atom) -> str:
+    predicate, row = row_of(atom)
+    return "".join(show_rows(predicate, [row])) or f"{predicate}{row!r}"
+
+
+def show_xml_rows(predicate: str, rows: Iterable[Row]) -> list[str]:
+    return list(map(_description, as_triples(predicate, rows)))
+
+
+def _description(triple: Triple) -> str:
+    from ..xmltree import escape
+
+    def reference(attribute: str, value: Value) -> str:
+        if is_blank(value):
+            return f'rdf:nodeID="{_label(value)}"'
+        return f'rdf:{attribute}="{escape(_address(value))}"'
+
+    subject, predicate, target = triple
+    name = _LOCAL_NAME.search(address := _address(predicate), 1)
+    if name is None:
+        raise InputError(f"RDF/XML cannot spell the property {address}", hint="use turtle or nt")
+    start = f'<p:{name[0]} xmlns:p="{escape(address[: name.start()])}"'
+    if literal := xsd.lexical(target):
+        text, datatype = literal
+        if datatype == xsd.PLAIN:
+            text, _, language = text.rpartition("@")
+            start += f' xml:lang="{escape(language)}"'
+        elif datatype != xsd.STRING:
+            start += f' rdf:datatype="{escape(datatype)}"'
+        element = f"{start}>{escape(text)}</p:{name[0]}>"
+    else:
+        element = f"{start} {reference('resource', target)}/>"
+    return f"  <rdf:Description {reference('about', subject)}>{element}</rdf:Description>"
+
+
+def graph_of(program: Program) -> list[Triple]:
+    """Refuses whatever is no triple."""
+    graph = []
+    for statement in program.statements:
+        if type(statement) is not Facts:
+            kind = type(statement).__name__.lower()
+            hint = "for the conclusions, use run --format"
+            raise InputError(
+                f"RDF holds only triples, and no {kind}", statement.position, hint=hint
+            )
+        for fact in statement.facts:
+            rows = list(fact.rows) if isinstance(fact, Table) else [fact.args]
+            found = as_triples(fact.predicate, rows)
+            is_negated = isinstance(fact, Atom) and fact.neg
+            if len(found) < len(rows) or is_negated or any(isinstance(t[2], Record) for t in found):
+                message = f"RDF holds only triples, and a fact of {fact.predicate} is none"
+                raise InputError(message, fact.position or statement.position)
+            graph += found
+    return graph
+
+
+def _lines(graph: list[Triple], show: Callable[[str, Iterable[Row]], list[str]]) -> str:
+    return "".join(f"{line}\n" for line in sorted(set(show(VALUE, graph))))
+
+
+def write_ntriples(program: Program) -> str:
+    return _lines(graph_of(program), show_rows)
+
+
+def write_rdfxml(program: Program) -> str:
+    return _lines(graph_of(program), show_xml_rows).join(RDFXML_ENVELOPE)
+
+
+def write_turtle(program: Program) -> str:
+    rows = sorted({(node(s), f"<{_address(p)}>", node(o)) for s, p, o in graph_of(program)})
+    blocks = []
+    for subject, about in groupby(rows, key=lambda row: row[0]):
+        properties = (
+            f"{'a' if predicate == node(TYPE) else predicate} {', '.join(row[2] for row in group)}"
+            for predicate, group in groupby(about, key=lambda row: row[1])
+        )
+        blocks.append(f"{subject}\n    " + " ;\n    ".join(properties) + " .\n")
+    return "\n".join(blocks)
