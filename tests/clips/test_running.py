@@ -1,6 +1,7 @@
 """Files, permissions, older programs and the prompt, through the command line."""
 
 import io
+import json
 import os
 import shutil
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tertium import Fact, loads
 from tertium.cli import main
 from tertium.cli.shell import completer
 
@@ -200,3 +202,17 @@ def test_a_small_program_imports_neither_cool_nor_the_commands(tmp_path):
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
     assert b".clips.patterns" in done.stdout
     assert b".cool" not in done.stdout and b".commands." not in done.stdout
+
+
+def test_check_lists_what_needs_permission_or_differs(tertium):
+    text = '(defrule r => (system ls) (open "../x" x "w") (open "y" y "w"))\n(watch statistics)'
+    status, out, _ = tertium("check a.clp --json", {"a.clp": text})
+    codes = [finding["code"] for finding in json.loads(out)["findings"]]
+    assert (status, codes) == (0, ["permission", "permission", "differs"])
+
+
+def test_a_callers_text_stays_one_value():
+    session = loads("(deftemplate t (slot s) (multislot m))", "clips").session()
+    session.add(Fact("v", "a b", ") (x", "", "12", "?x", "plain", 1, 1.0), Fact("t", s="a;b"))
+    lines = ['(t (s "a;b") (m))', '(v "a b" ") (x" "" "12" "?x" plain 1 1.0)']
+    assert sorted(session.dumps("clips").splitlines()) == lines

@@ -21,3 +21,4 @@
 (facts)
 (loop-for-count (?i 300) (assert (dog (age ?i))))
 (println (length$ (find-all-facts ((?d dog)) TRUE)))
+(do-for-fact ((?c cat)) TRUE (println ?c:name))

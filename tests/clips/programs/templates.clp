@@ -27,3 +27,5 @@
 (println (deftemplate-slot-default-value part tags) (deftemplate-slot-default-value named name)
   (deftemplate-slot-existp named age) (deftemplate-slot-singlep named name))
 (run)
+(deftemplate link (slot to (type FACT-ADDRESS)) (slot owner (type INSTANCE-ADDRESS)))
+(ppfact (assert (link)))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from enum import Enum
+
 from ...model.program import Slot
 from ...model.record import identity
 from ...model.terms import InstanceName, String, Value
@@ -12,11 +14,25 @@ TYPES = (
     "SYMBOL", "STRING", "INTEGER", "FLOAT", "INSTANCE-NAME", "INSTANCE-ADDRESS", "FACT-ADDRESS",
     "EXTERNAL-ADDRESS",
 )  # fmt: skip
+
+
+class Placeholder(Enum):
+    """The default of a slot that takes only addresses."""
+
+    FACT = "<Dummy Fact>"
+    INSTANCE = "<Dummy Instance>"
+    EXTERNAL = "<Pointer-C-(nil)>"
+
+    def __str__(self) -> str:
+        return self.value
+
+
 _PLAIN_DEFAULTS = {
     "STRING": String(""),
     "INTEGER": 0,
     "FLOAT": 0.0,
     "INSTANCE-NAME": InstanceName("nil"),
+    **{f"{placeholder.name}-ADDRESS": placeholder for placeholder in Placeholder},
 }
 
 
@@ -49,7 +65,7 @@ def count_violation(slot: Slot, least: int, most: int | None) -> str | None:
 
 
 def field_violation(slot: Slot, value: Value) -> str | None:
-    kind = type_name(value)
+    kind = f"{value.name}-ADDRESS" if type(value) is Placeholder else type_name(value)
     low, high = slot.range
     if slot.types and kind not in slot.types:
         wanted = f"a value of type {' or '.join(slot.types)}"

@@ -24,6 +24,8 @@ _UNSUPPORTED = {
     **dict.fromkeys(("constructs-to-c", "show-joins", "show-aht", "options"), _NATIVE),
     **dict.fromkeys(("new", "call"), "register a Python function in its place"),
     **dict.fromkeys(("profile", "profile-info", "profile-reset", "join-activity"), _PROFILE),
+    **dict.fromkeys(("timetag", "get-function-restrictions"), _NATIVE),
+    **dict.fromkeys(("dependencies", "dependents"), "`tertium explain` shows what a fact rests on"),
 }
 
 

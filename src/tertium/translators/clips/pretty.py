@@ -15,6 +15,7 @@ _BLOCKS = {
     "delayed-do-for-all-facts": 1, "any-instancep": 1, "find-instance": 1, "find-all-instances": 1,
     "do-for-instance": 1, "do-for-all-instances": 1, "delayed-do-for-all-instances": 1,
 }  # fmt: skip
+_OVERRIDING = ("make-instance", "initialize-instance", "modify-instance", "duplicate-instance")
 _GROUPS = {"and": "(and ", "or": "(or  ", "not": "(not "}
 
 
@@ -22,7 +23,7 @@ def reformat(text: str, module: str) -> str:
     form = Parser(Source("", text)).form(0)
     keyword = form[0]
     if keyword == "defglobal":
-        return f"(defglobal {module} {_line(form[1:], 0)})\n"
+        return f"(defglobal {module} {_line(form[1:3], 0)} {_node(form[3], 0)})\n"
     name = spelling(form[1])
     first = f"({keyword} {name if keyword == 'defmodule' else f'{module}::{local(name)}'}"
     items = form[2:]
@@ -35,6 +36,8 @@ def reformat(text: str, module: str) -> str:
         arrow = next(index for index, item in enumerate(items) if is_word(item, "=>"))
         lines = [*_conditions(items[:arrow], _STEP), "=>"]
         lines += [_node(action, _STEP) for action in items[arrow + 1 :]]
+    elif keyword == "defclass":
+        lines = [_broken(item, 2 if "slot" in item[0] else len(item), _STEP) for item in items]
     else:
         lines = [_node(item, _STEP) for item in items]
     return _stacked([first, *lines], _STEP) + ")\n"
@@ -45,7 +48,17 @@ def _stacked(lines: list[str], indent: int) -> str:
 
 
 def _line(items: list[Node], indent: int) -> str:
-    return " ".join([_node(item, indent) for item in items])
+    text = ""
+    for index, item in enumerate(items):
+        is_old_call = index > 1 and is_word(items[index - 1], "=") and type(item) is Form
+        text += " " * (index > 0 and not is_old_call) + _node(item, indent)
+    return text
+
+
+def _broken(form: Form, count: int, indent: int) -> str:
+    """The items after the first `count` get a line each."""
+    lines = [_node(item, indent + _STEP) for item in form[count:]]
+    return "(" + _stacked([_line(form[:count], indent), *lines], indent + _STEP) + ")"
 
 
 def _node(node: Node, indent: int) -> str:
@@ -54,6 +67,9 @@ def _node(node: Node, indent: int) -> str:
     keyword = head(node)
     if keyword == "assert":
         return f"(assert {_stacked([_node(fact, indent + 8) for fact in node[1:]], indent + 8)})"
+    if keyword and keyword.endswith(_OVERRIDING):
+        named = next((i + 2 for i, item in enumerate(node) if is_word(item, "of")), 2)
+        return _broken(node, named, indent)
     if keyword not in _BLOCKS:
         return f"({_line(node, indent)})"
     count = _BLOCKS[keyword] + 1

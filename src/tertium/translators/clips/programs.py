@@ -69,6 +69,10 @@ class ProgramReader:
         else:
             self._read(source)
         self._check_initial_fact()
+        if self.reading.keep_going:
+            from .migration import findings
+
+            self.diagnostics += findings(self.statements, self.reading.sandbox)
         return Program(
             tuple(self.statements),
             self.dialect.name,

@@ -112,7 +112,9 @@ class _Query:
         return core("and", *map(self.members.exists, self.variables), *tests)
 
     def first(self, value: Term, otherwise: Term) -> Term:
-        return self._loops(otherwise, self.test, Block((Bind(self.result, value), Break())))
+        return core(
+            "nth", 1, self._loops((otherwise,), self.test, Block((self._keep(value), Break())))
+        )
 
     def each(self, actions: Term) -> Term:
         keep = self._keep(actions)

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 
 from ....model.context import Activation, Context, FactAddress
 from ....model.program import MAIN
-from ....model.terms import VOID, Value
+from ....model.terms import VOID, Call, Value
 from ..library.arguments import wrong
 from ..library.streams import write
 from ..library.table import Functions
 from ..printing import float_text
 from ..scope import local
-from .session import find, is_shown, list_by_module, modules_named, scope_of, state, watching
+from .session import find, list_by_module, modules_named, scope_of, state, watching
 
 FUNCTIONS = Functions()
 
@@ -25,9 +25,9 @@ def match_text(context: Context, facts: Iterable[FactAddress | None]) -> str:
 def _label(context: Context, address: FactAddress | None) -> str:
     if address is None:
         return "*"
-    atom = context.fact(address)
-    if atom and not is_shown(atom.predicate) and (instance := dict(atom.slots).get("self ")):
-        return f"[{instance.name}]"
+    if address.index < 0:
+        # An instance's hidden fact, which may be on its way out.
+        return f"[{context.evaluate(Call('slot', (address, 'self '), 'core'), {}).name}]"
     return f"f-{address.index}"
 
 
@@ -116,7 +116,7 @@ def show_breaks(context: Context, module: Value = None) -> Value:
     return VOID
 
 
-def run_observed(context: Context, limit: int | None) -> None:
+def run_observed(context: Context, limit: int | None) -> int:
     """A run with breakpoints or statistics."""
     start = time.perf_counter()
     fired = _run_to_break(context, limit) if state(context).breaks else context.run(limit)
@@ -127,6 +127,7 @@ def run_observed(context: Context, limit: int | None) -> None:
             f"{fired} rules fired        Run time is {float_text(seconds)} seconds.\n"
             f"{float_text(fired / seconds if seconds else 0.0)} rules per second.\n",
         )
+    return fired
 
 
 def _run_to_break(context: Context, limit: int | None) -> int:

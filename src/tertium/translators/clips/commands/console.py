@@ -75,6 +75,9 @@ class Console:
                 if value is not VOID:
                     write(context, show(value) + "\n")
                 offset = reader.parser.skip(end)
+                # A parenthesis too many is a common slip at the prompt, and CLIPS lets it pass.
+                while text.startswith(")", offset):
+                    offset = reader.parser.skip(offset + 1)
         except Error as error:
             # A limit is there to stop a run that nobody is watching.
             if isinstance(error, LimitError) and self.ask is None:

@@ -161,7 +161,15 @@ def ppdefmodule(context: Context, name: Value, stream: Value = "t") -> Value:
 def save(context: Context, path: Value) -> Value:
     scope = scope_of(context)
     texts = []
-    for module in scope.modules.values():
+    # MAIN exists from the start, but may have been defined last, to import from the others.
+    main, *others = scope.modules.values()
+    imported = [
+        i
+        for i, other in enumerate(others, 1)
+        if ("import", other.name) in (p[:2] for p in main.ports)
+    ]
+    others.insert(max(imported, default=0), main)
+    for module in others:
         texts.append(reformat(module.text, MAIN) if module.text else "")
         # Headers come first, so that the functions can call each other in any order.
         for name in _names(context, "deffunction", module.name).values():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from ....model.context import Context
-from ....model.errors import ActionError, InputError
+from ....model.errors import ActionError, Error, InputError
 from ....model.program import Command, Statement, Template
 from ....model.source import Source
 from ....model.terms import VOID, String, Value
@@ -17,7 +17,7 @@ from ..library.table import Functions
 from ..programs import candidates
 from ..scope import local
 from ..statements import progress_marks, read_statements, recover
-from ..syntax import Node, head
+from ..syntax import Mark, Node, head
 from .running import clear
 from .session import complain, execute, read_term, reader_of, report, scope_of, state
 
@@ -43,14 +43,12 @@ def source_named(context: Context, function: str, value: Value) -> Source | None
 def read_next(context: Context, reader: Reader, offset: int) -> tuple[list[Statement], Node, int]:
     """Reads at run time, where a construct that fails must leave no name behind."""
     scope = reader.scope = scope_of(context)
-    functions, templates, module = dict(scope.arities), dict(scope.templates), scope.current
+    templates, module = dict(scope.templates), scope.current
     try:
         statements, node, end = read_statements(reader, offset)
         statements = [s for s in statements if _may_define(context, s, templates)]
     except InputError:
-        for name in scope.arities.keys() - functions:
-            scope.forget("deffunction", name)
-        scope.arities, scope.templates = functions, templates
+        state(context).drop_scope()
         raise
     if scope.current != module:
         state(context).choose_module(scope.current)
@@ -78,11 +76,16 @@ def _was_used(context: Context, predicate: str) -> bool:
 def perform(context: Context, reader: Reader, offset: int) -> tuple[Value, Node, int]:
     """Reads a construct or command and carries it out. A construct's value is VOID."""
     statements, node, end = read_next(context, reader, offset)
-    value = VOID if statements or isinstance(node, list) else node
+    value = VOID if statements or isinstance(node, list | Mark) else node
     for statement in statements:
-        result = execute(context, statement)
-        if isinstance(statement, Command) and not statement.declares:
-            value = result
+        is_command = isinstance(statement, Command) and not statement.declares
+        try:
+            result = execute(context, statement)
+        except Error:
+            if not is_command:
+                state(context).drop_scope()
+            raise
+        value = result if is_command else VOID
     return value, node, end
 
 

@@ -53,9 +53,12 @@ def run(context: Context, limit: Value = -1) -> Value:
     if state(context).breaks or watching(context, "statistics"):
         from .agenda import run_observed
 
-        run_observed(context, most)
+        fired = run_observed(context, most)
     else:
-        context.run(most)
+        fired = context.run(most)
+    # CLIPS compares the firings with what is left of the limit, and so says this at halfway.
+    if most == 2 * fired:
+        write(context, "rule firing limit reached\n")
     return VOID
 
 

@@ -76,7 +76,7 @@ class State:
     def _listen(self, on: bool) -> None:
         self.context.listen("define", self._defined, on)
         self.context.listen("undefine", self._undefined, on)
-        self.context.listen("clear", self._cleared, on)
+        self.context.listen("clear", self.drop_scope, on)
 
     def _defined(self, definition: Definition) -> None:
         if self.scope is not None:
@@ -88,7 +88,8 @@ class State:
         if self.scope is not None and type(definition) in KINDS and definition.name:
             self.scope.forget(KINDS[type(definition)], definition.name)
 
-    def _cleared(self) -> None:
+    def drop_scope(self) -> None:
+        """It is built again, from what the engine holds, when it is next needed."""
         self.scope = None
         self._listen(False)
 

@@ -38,7 +38,7 @@ class Watcher:
         self.items: set[str] = set()
         self.exceptions: dict[str, dict[str, bool]] = {item: {} for item in _ITEMS}
         self.depth = 0
-        self._resetting = False
+        self._emptying: str | None = None
         self._fired: str | None = None
         self._listening: set[str] = set()
         self._listeners: dict[str, dict[Event, Callable[..., None]]] = {
@@ -51,13 +51,13 @@ class Watcher:
             "focus": {
                 "focus": partial(self._focus, "==>", "from"),
                 "unfocus": partial(self._focus, "<==", "to"),
-                "reset": self._refocus,
             },
             "globals": {"global": self._global},
             "deffunctions": {"define": self._trace},
         }
         context.listen("undefine", self._undefined)
         context.listen("clear", self._cleared)
+        context.listen("reset", partial(self._begin_emptying, "reset"))
 
     def watches(self, item: str, name: str | None = None) -> bool:
         return self.exceptions[item].get(name or "", item in self.items)
@@ -86,12 +86,33 @@ class Watcher:
     def _cleared(self) -> None:
         for exceptions in self.exceptions.values():
             exceptions.clear()
+        self._begin_emptying("clear")
+
+    def _begin_emptying(self, command: str) -> None:
+        """CLIPS takes the focus and the matches without facts first, and the engine takes them
+        last, unannounced, just before it gives MAIN the focus. A clear shows no facts going."""
+        context = self.context
+        if "focus" in self.items:
+            while context.pop_focus():
+                pass
+            self._focus("==>", "from", MAIN, None)
+        if "activations" in self._listening and command == "reset":
+            for module in scope_of(context).modules:
+                for activation in reversed(context.agenda(module)):
+                    if not any(activation.facts[:1]):
+                        self._activation("<==", activation)
+        self._emptying = command
+        context.listen("focus", self._end_emptying)
+
+    def _end_emptying(self, *_: object) -> None:
+        self._emptying = None
+        self.context.listen("focus", self._end_emptying, False)
 
     def _say(self, line: str) -> None:
         write(self.context, line + "\n")
 
     def _fact(self, arrow: str, address: FactAddress, changed: tuple[str, ...] | None) -> None:
-        atom = self.context.fact(address)
+        atom = None if self._emptying == "clear" else self.context.fact(address)
         if not atom or not is_shown(atom.predicate) or not self.watches("facts", atom.predicate):
             return
         text = fact_text(atom)
@@ -104,6 +125,8 @@ class Watcher:
         self._say(f"{arrow} {f'f-{address.index}':7} {text}")
 
     def _activation(self, arrow: str, activation: Activation) -> None:
+        if self._emptying == "clear" or (self._emptying and not any(activation.facts[:1])):
+            return
         if self.watches("activations", activation.rule):
             self._say(f"{arrow} Activation {activation_text(self.context, activation)}")
 
@@ -115,22 +138,13 @@ class Watcher:
             self._say(f"FIRE {number:4} {local(activation.rule)}: {match}")
 
     def _focus(self, arrow: str, preposition: str, module: str, under: str | None) -> None:
-        if not self._resetting:
+        if not self._emptying:
             self._say(f"{arrow} Focus {module}" + (f" {preposition} {under}" if under else ""))
-        self._resetting = False
-
-    def _refocus(self) -> None:
-        """CLIPS begins a reset with the focus, which the engine comes to after the facts."""
-        while self.context.pop_focus():
-            pass
-        self._focus("==>", "from", MAIN, None)
-        self._resetting = True
 
     def _halted(self) -> None:
         if self._fired and not state(self.context).old:
-            self._say(
-                f"[PRCCODE4] WARNING: Execution halted during the actions of defrule '{self._fired}'."
-            )
+            rule = f"defrule '{self._fired}'"
+            self._say(f"[PRCCODE4] WARNING: Execution halted during the actions of {rule}.")
 
     def _global(self, name: str, new: Value, old: Value) -> None:
         if self.watches("globals", name):
