@@ -98,6 +98,35 @@ def program_text(facts, rules, rng):
     return "\n".join(lines)
 
 
+def clips_text(facts, rules, rng):
+    """Each variable takes the first free name, so names recur after the `not` that owned them."""
+
+    def pattern(predicate, args, names):
+        fields = (names.setdefault(a, f"?v{len(names)}") if a[0].isupper() else a for a in args)
+        return f"({' '.join((predicate, *fields))})"
+
+    def condition(formula, names):
+        match formula:
+            case "atom", predicate, args:
+                return pattern(predicate, args, names)
+            case "differ", left, right:
+                return f"(test {pattern('neq', (left, right), names)})"
+            case "not", ("and", (*given, ("not", then))) if given and rng.random() < 0.5:
+                local = dict(names)
+                return f"(forall {condition(('and', given), local)} {condition(then, local)})"
+            case "not", inner:
+                return f"(not {condition(inner, dict(names))})"
+            case connective, parts:
+                return f"({connective} {' '.join(condition(part, names) for part in parts)})"
+
+    lines = [f"(deffacts given {' '.join(pattern(*fact, {}) for fact in facts)})"]
+    for number, (head, body) in enumerate(rules):
+        names = {}
+        conditions = condition(body, names)
+        lines.append(f"(defrule r{number} {conditions} => (assert {condition(head, names)}))")
+    return "\n".join(lines)
+
+
 def ground(facts, rules):
     """(head, positive, negative) triples. Each instance of a negated formula is an atom."""
     clauses = {(fact, (), ()) for fact in facts}

@@ -101,6 +101,13 @@ def test_forty_disjunctions_give_a_few_clauses_each():
     assert lines(rules.session()) == ["p(1)."]
 
 
+def test_forty_disjunctions_under_negation_and_in_a_query():
+    body = " and ".join(f"(a(?X) or b{i}(?X))" for i in range(40))
+    session = swsl(f"a(1). n(1). n(2). none(?X) :- n(?X) and naf ({body}).")
+    assert lines(session) == ["none(2)."]
+    assert session.query(body) == [{"X": 1}]
+
+
 def test_joins_are_ordered_to_avoid_a_cross_product():
     rules = tertium.loads("p(?X,?Y) :- a(?X) and b(?Y) and link(?X,?Y).", format="swsl")
     compiled = rules.dumps(compile=True)

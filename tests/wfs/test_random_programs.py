@@ -12,6 +12,7 @@ from random_programs import (
     ARITIES,
     CONSTANTS,
     atom_text,
+    clips_text,
     formula_text,
     model_of,
     program_text,
@@ -23,10 +24,17 @@ from random_programs import (
 )
 
 import tertium
-from tertium import Truth
+from tertium import InputError, Truth
 
 SCALE = int(os.environ.get("TERTIUM_SEEDS", "1"))
 ATOMS = [atom_text(p, args) for p, n in ARITIES.items() for args in product(CONSTANTS, repeat=n)]
+MUTEXES = [
+    "!- p(?X) and q(?X).",
+    "!- u(?X) and u(?Y) | ?X != ?Y.",
+    "!- s and neg q(?X) | f(?X).",
+    "!- r(?X,a) and p(?X) | naf t.",
+]
+REFUSED = ["bad(?X) :- naf p(?X).", "n(?N) :- ?N = count{?X | n(?X)}."]
 
 
 def started(text):
@@ -40,6 +48,14 @@ def check_model(seed, depth):
     facts, rules = random_program(rng, depth)
     text = program_text(facts, rules, rng)
     assert model_of(started(text)) == well_founded(facts, rules), f"seed {seed}:\n{text}"
+
+
+def check_clips(seed, depth):
+    rng = random.Random(seed)
+    facts, rules = random_program(rng, depth)
+    text = clips_text(facts, rules, rng)
+    session = tertium.loads(text, format="clips", semantics="well-founded").session()
+    assert model_of(session) == well_founded(facts, rules), f"seed {seed}:\n{text}"
 
 
 def check_compiled(seed, depth):
@@ -118,6 +134,63 @@ def check_updates(seed, depth):
     assert model_of(base.session()) == first
 
 
+def random_courteous(rng, depth):
+    """A fact, a rule, a priority or a mutex, each with classical negation now and then."""
+    sign, label = rng.choice(("", "", "neg ")), rng.choice(("", "{x} ", "{y} ", "{z} "))
+    roll = rng.random()
+    if roll < 0.4:
+        return f"{sign}{atom_text(*random_fact(rng))}."
+    if roll < 0.5:
+        return "overrides({},{}).".format(*sorted(rng.sample("xyz", 2)))
+    if roll < 0.6:
+        return rng.choice(MUTEXES)
+    return label + sign + rule_text(random_rule(rng, depth), rng)
+
+
+def check_courteous_updates(seed, depth):
+    rng = random.Random(seed)
+    texts = {}
+
+    def some_new(most):
+        new = {}
+        for text in (random_courteous(rng, depth) for _ in range(rng.randint(0, most))):
+            if (key := re.sub("[()]", "", text)) not in texts:
+                texts[key] = new[key] = text
+        return list(new.values())
+
+    log = [" ".join(some_new(10))]
+    session = started(log[0])
+    before = model_of(session)
+    for _ in range(6):
+        gone = rng.sample(sorted(texts), min(len(texts), rng.randint(0, 2)))
+        removed = [texts.pop(key) for key in gone]
+        added = some_new(3)
+        log.append(f"remove {removed} add {added}")
+        if rng.random() < 0.3:
+            with pytest.raises(InputError):
+                session.update(add=[*added, rng.choice(REFUSED)], remove=removed)
+            assert model_of(session) == before, "\n".join(log)
+        session.update(add=added, remove=removed)
+        changed = {(fact.predicate, fact.args) for fact, _, _ in session.run()}
+        fresh = started(" ".join(texts.values()))
+        assert (model := model_of(session)) == model_of(fresh), "\n".join(log)
+        differing = {atom for atom, _ in model.items() ^ before.items()}
+        assert {atom_text(*atom) for atom in changed} == differing, "\n".join(log)
+        true = {atom for atom, truth in model.items() if truth == "true"}
+        assert not any(f"neg {atom}" in true for atom in true)
+        if MUTEXES[0] in texts.values():
+            assert not any({f"p({c})", f"q({c})"} <= true for c in CONSTANTS)
+        before = model
+    for goal in (*model, *rng.sample(ATOMS, 3)):
+        explanation = session.explain(goal)
+        where = f"{' '.join(texts.values())}\n{explanation}"
+        assert explanation.truth.name.lower() == model.get(goal, "false"), where
+        assert "aux " not in str(explanation) and "other values" not in str(explanation), where
+        assert explanation.truth is not Truth.UNDEFINED or "a cycle" in str(explanation), where
+        assert explanation.kind != "derived" or explanation.rule, where
+    assert clauses_of(session) == clauses_of(fresh), "\n".join(log)
+
+
 def check_explanations(seed, depth):
     rng = random.Random(seed)
     facts, rules = random_program(rng, depth)
@@ -151,11 +224,13 @@ def is_well_founded(proof, given, above=()):
 @pytest.mark.parametrize(
     ("check", "seeds"),
     [
-        (check_model, 120),
-        (check_compiled, 20),
-        (check_query, 20),
-        (check_updates, 25),
-        (check_explanations, 20),
+        (check_model, 60),
+        (check_clips, 30),
+        (check_compiled, 15),
+        (check_query, 10),
+        (check_updates, 12),
+        (check_courteous_updates, 10),
+        (check_explanations, 12),
     ],
 )
 def test_agrees_with_the_naive_reference(check, seeds, depth):

@@ -13,6 +13,7 @@ from ..model.terms import Truth, Value
 from . import layers
 from .goals import Answer, branches, distinct_bindings, matched_facts
 from .knowledge import Knowledge
+from .matching import is_ground
 
 
 def query(knowledge: Knowledge, condition: Condition) -> list[Answer]:
@@ -20,7 +21,11 @@ def query(knowledge: Knowledge, condition: Condition) -> list[Answer]:
     goal = layers.expand_goal(condition)
     true: dict[object, dict[str, Value]] = {}
     possible: dict[object, dict[str, Value]] = {}
-    with knowledge.asking(Query(goal)):
+    with knowledge.asking(Query(goal)) as whole:
+        if type(goal) is Atom and goal.args and whole is goal and is_ground(goal):
+            address = knowledge.engine.locate(goal)
+            truth = Truth.FALSE if address is None else knowledge.engine.truth(address)
+            return [] if truth is Truth.FALSE else [Answer({}, truth)]
         for branch in branches(goal):
             asked = knowledge.compiler.goal(branch)
             true.update(distinct_bindings(knowledge.engine, branch, asked))

@@ -127,7 +127,8 @@ class Explanation:
     def to_json(self) -> str:
         import json
 
-        return json.dumps(self.to_dict(), indent=1, ensure_ascii=False)
+        steps = map(json.JSONEncoder(ensure_ascii=False).encode, self.to_dict()["steps"])
+        return '{"steps": [\n' + ",\n".join(steps) + "\n]}"
 
 
 class _Places:

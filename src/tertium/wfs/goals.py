@@ -12,7 +12,7 @@ from ..model.record import identity, replace
 from ..model.terms import Term, Truth, Value, Variable, variables
 from .clauses import without_calls
 from .names import ADDRESS
-from .ordering import ordered
+from .ordering import filtering, ordered
 from .scopes import certain, conjuncts
 
 
@@ -28,7 +28,7 @@ def matches(
 ) -> list[tuple[Value, ...]]:
     """As `Engine.query`, for a condition in any order."""
     body = ordered(without_calls(condition, set(variables(condition))), terms)
-    return engine.query(And(tuple(body)), terms, possible=possible)
+    return engine.query(And(tuple(filtering(body, (), terms))), terms, possible=possible)
 
 
 def branches(goal: Condition) -> list[Condition]:

@@ -44,3 +44,13 @@ def match_fact(
         elif identity(term) != identity(value):
             return None
     return values
+
+
+def is_ground(atom: Atom) -> bool:
+    stack = [*atom.args, *(term for _, term in atom.slots)]
+    while stack:
+        if type(term := stack.pop()) is Compound:
+            stack += (term.functor, *term.args)
+        elif isinstance(term, Record):
+            return False
+    return True

@@ -46,6 +46,7 @@ from .scopes import (
 #: It raises `Unbound` if it has nothing yet.
 Expander: TypeAlias = Callable[[Atom, frozenset[str], bool], Condition]
 
+_MOST_MULTIPLIED = 3
 _TOTAL = frozenset(("and", "or", "not", "eq", "neq", "equal", "less", "less-equal")) | {
     f"is-{kind}"
     for kind in ("integer", "float", "number", "symbol", "string", "lexeme", "multifield")
@@ -113,6 +114,20 @@ def ordered(
             variable.position,
             hint="every alternative needs an atom with that variable outside any negation",
         ) from None
+
+
+def filtering(parts: list[Condition], known: Iterable[str], head: Term = ()) -> list[Condition]:
+    """Ordered `parts` of which only distinct matches count. The engine multiplies disjunctions
+    out, so where there are many, those that bind nothing of use are made to match once."""
+    if sum(type(part) is Or for part in parts) <= _MOST_MULTIPLIED:
+        return parts
+    last_use = {name: i for i, part in enumerate((*parts, head)) for name in names_in(part)}
+    bound, result = set(known), []
+    for index, part in enumerate(parts):
+        idle = type(part) is Or and all(last_use[n] == index for n in exposed(part) - bound)
+        result.append(Exists(part) if idle else part)
+        bound |= certain(part)
+    return result
 
 
 class _Step:
@@ -234,7 +249,7 @@ class _Orderer:
             case Not(inner) | Exists(inner):
                 _require(scope.intersection(step.names), bound)
                 parts = self.order(conjuncts(inner), bound, bound, frozenset())
-                return type(condition)(conjunction(parts))
+                return type(condition)(conjunction(filtering(parts, bound)))
             case Aggregate(_, item, inner, values, reduce):
                 _require(scope.intersection(names_in((item, inner))), bound)
                 _require(names_in(reduce) - {values.name}, bound)

@@ -13,7 +13,6 @@ from ...model.errors import ActionError
 from ...model.record import Record, identity, replace, walk
 from ...model.terms import (
     Call,
-    Compound,
     Multifield,
     Term,
     Truth,
@@ -23,9 +22,9 @@ from ...model.terms import (
     variables,
 )
 from ..clauses import without_calls
-from ..matching import match_fact
+from ..matching import is_ground, match_fact
 from ..names import ADDRESS
-from ..ordering import UnsafeError, ordered
+from ..ordering import UnsafeError, filtering, ordered
 from ..scopes import certain, conjunction, exposed
 
 Bindings: TypeAlias = dict[str, Value]
@@ -107,7 +106,8 @@ class Evidence:
         if plan.asked is None:
             asked = self._translate(And(tuple(plan.literals)))
             asked = without_calls(asked, {*variables(asked), *bindings})
-            plan.asked = And(tuple(ordered(asked, plan.terms, bindings)))
+            parts = ordered(asked, plan.terms, bindings)
+            plan.asked = And(tuple(filtering(parts, bindings, plan.terms)))
         try:
             rows = self.engine.query(plan.asked, plan.terms, possible, bindings)
         except ActionError:
@@ -211,16 +211,6 @@ def alternatives(literal: Or | Exists | Not) -> tuple[Condition, ...]:
     return literal.conditions if isinstance(literal, Or) else (literal.condition,)
 
 
-def is_ground(atom: Atom) -> bool:
-    stack = [*atom.args, *(term for _, term in atom.slots)]
-    while stack:
-        if type(term := stack.pop()) is Compound:
-            stack += (term.functor, *term.args)
-        elif isinstance(term, Record):
-            return False
-    return True
-
-
 def _is_single(term: Term) -> bool:
     return not term.multi if type(term) is Variable else not isinstance(term, Record)
 
@@ -241,5 +231,5 @@ def head_instance(action: Assert, atom: Atom) -> tuple[Bindings, list[Condition]
 
 
 def key_of(atom: Atom) -> object:
-    slots = tuple(sorted(atom.slots, key=lambda slot: slot[0]))
-    return atom.predicate, atom.neg, identity(atom.args), identity(slots)
+    fields = tuple(sorted(atom.slots, key=lambda slot: slot[0])) if atom.slots else atom.args
+    return atom.predicate, atom.neg, bool(atom.slots), *map(identity, fields)

@@ -12,9 +12,10 @@ from ...model.program import Facts, Program, Rule
 from ...model.record import replace, walk
 from ...model.terms import Compound, Multifield, Term, Truth, Variable
 from ..explanation import Explanation
+from ..matching import is_ground
 from ..scopes import certain
 from ..wording import Wording
-from .evidence import Bindings, Evidence, is_ground
+from .evidence import Bindings, Evidence
 from .explainer import Explainer, Heads, Way, attribute
 from .places import Places
 

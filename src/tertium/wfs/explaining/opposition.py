@@ -10,8 +10,8 @@ from ...model.logic import OVERRIDES
 from ...model.program import Mutex, Rule
 from ...model.record import replace, rewrite
 from ...model.terms import Term, Truth, Variable, substitute
-from ..matching import match_fact
-from .evidence import Bindings, Evidence, is_ground
+from ..matching import is_ground, match_fact
+from .evidence import Bindings, Evidence
 from .explainer import Heads
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from ...model.collector import collector_paused
 from ...model.conditions import Aggregate, Atom, Condition, Member, Not, Or, Unify
 from ...model.program import Mutex, Program, Query, Rule
 from ...model.record import Record, rewrite, walk
@@ -14,7 +15,7 @@ from ..explanation import Explanation
 from ..heads import conclusion
 from ..knowledge import Knowledge
 from ..layers.hilog import APPLIES
-from ..matching import match_fact
+from ..matching import is_ground, match_fact
 from ..names import AUXILIARY, with_neg
 from ..ordering import is_computed
 from ..passes import COURTEOUS, Change
@@ -22,7 +23,7 @@ from ..scopes import atoms
 from ..sensors import EPOCH, sensed_atom
 from ..wording import Wording
 from .cycles import Cycles
-from .evidence import Bindings, Evidence, Failure, Premise, is_ground, key_of
+from .evidence import Bindings, Evidence, Failure, Premise, key_of
 from .explainer import Explainer, Heads, Way, attribute, author
 from .opposition import Opposer, Opposition
 from .places import Places
@@ -34,7 +35,7 @@ _LONGEST_CYCLE = 8
 def explain(
     knowledge: Knowledge, goal: Atom, show: Callable[[Atom], str] | None, program: Program
 ) -> Explanation:
-    with knowledge.asking(Query(condition := layers.expand_goal(goal))):
+    with knowledge.asking(Query(condition := layers.expand_goal(goal))), collector_paused():
         return _Prover(knowledge, show, program).explain(condition)
 
 
