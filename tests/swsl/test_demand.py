@@ -111,6 +111,12 @@ def test_a_query_in_the_program_is_answered_on_demand(model):
     assert model("nat(z). nat(s(?X)) :- nat(?X). ?- nat(s(z)).", True) == ["nat(s(z))"]
 
 
+def test_only_the_relevant_part_of_a_large_program_is_computed(model):
+    chain = "".join(f"p{i + 1}(?X) :- p{i}(?X), naf x(?X). " for i in range(600))
+    text = chain + "p0(a). p0(b). nat(z). nat(s(?X)) :- nat(?X)."
+    assert model(text, "p600(a)") == ["p600(a)"]
+
+
 def test_a_session_asks_a_library():
     session = tertium.loads(LISTS, format="swsl").session()
     session.run()

@@ -124,6 +124,12 @@ CASES = {
     ),
     "a variable formula": ("p(a). q(p(a)). q(p(b)). r(?X) :- q(?X) and ?X.", "r(?)", "r(p(a))"),
     "call": ("call(?X) :- ?X. p(a). r(1) :- call(p(a)). r(2) :- call(call(p(b))).", "r(?)", "r(1)"),
+    "calling a formula with a variable": (
+        "call(?X) :- ?X. solve(?G) :- call(?G). p(a). p(b). q(b). r(1,?Y) :- call(call(p(?Y))). "
+        "r(2,?Y) :- solve(${p(?Y) and naf q(?Y)}).",
+        "r(?,?)",
+        "r(1,a) r(1,b) r(2,a)",
+    ),
     "calling a reified formula": (
         "p. a[m->1]. f(1,${p and naf q}). f(2,${q or a[m->1]}). f(3,${p ==> q}). f(4,${neg p}). "
         "r(?N) :- f(?N,?F) and ?F.",
@@ -348,6 +354,29 @@ def test_serialize_works_both_ways(value, text, model):
         value(?V) :- _serialize(?V, {XSD}, ?T) and text(?T).
     """
     assert model(program) == [f'text("{text}")', f"value({value})"]
+
+
+def test_python_functions_are_terms_and_tests():
+    text = "n(1). n(2). r(f(double(?X))) :- n(?X) and even(?X). :- n(2)."
+    functions = {"double": lambda n: 2 * n, "even": lambda n: n % 2 == 0}
+    session = tertium.loads(text, format="swsl", functions=functions).session()
+    assert session.dumps().split() == ["n(1).", "n(2).", "r(f(4))."]
+
+
+def test_a_production_program_is_written_with_the_same_model(model):
+    rules = tertium.loads(
+        """
+        (deftemplate o (slot a (default 1)) (multislot m))
+        (deffacts start (o (m 1 2)) (o (a 2)) (u 1) (v 1))
+        (defrule r (o (a ?x&~2|3)) (exists (k ?x ?)) (forall (u ?z) (v ?z))
+          => (assert (z ?x (+ ?x 1)) (o (a 5))))
+        (reset) (assert (k 1 a) (k 1 b)) (run)
+        """,
+        format="clips",
+    )
+    expected = [line.removesuffix(".") for line in rules.session().dumps("swsl").splitlines()]
+    assert "z(1,2)" in expected
+    assert model(rules.dumps("swsl")) == expected
 
 
 def test_an_aggregate_must_be_stratified(model):

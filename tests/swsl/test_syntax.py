@@ -103,6 +103,21 @@ def test_the_short_cut_for_facts_agrees_with_the_parser(seed):
     assert facts(fast) == facts(slow)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        'neg p(1, "a,b").',
+        'o(id->7, name -> "x->1, y->2").',
+        "o(nil->1).",
+        "a:b.",
+        "1::'x y'[m->-1, nil->TRUE].",
+        'a[m->_"urn:x",n->1.5].',
+    ],
+)
+def test_the_short_cuts_for_other_facts_agree_with_the_parser(text):
+    assert facts(f"{text} {text}") == facts(f"{text[:-1]} .") * 2
+
+
 def test_deep_terms_are_read_and_shown():
     for text in ("s(" * 10_000 + "z" + ")" * 10_000, "[" + ",".join("a" * 10_000) + "]"):
         (fact,) = facts(f"p({text}).")

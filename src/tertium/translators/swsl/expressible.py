@@ -7,7 +7,7 @@ from functools import reduce
 from itertools import count, pairwise
 from typing import Any
 
-from ...model.actions import Assert
+from ...model.actions import Assert, Block
 from ...model.conditions import (
     Aggregate,
     And,
@@ -68,6 +68,8 @@ class Translation:
         match action:
             case Sugar():
                 return self.action(action.expansion)
+            case Block(body):
+                return conjunction([self.action(part) for part in body])
             case Assert(atom):
                 return self.conclusion(atom)
             case Implies(given, then):
@@ -247,6 +249,8 @@ class Translation:
                 operator, operands = function.removeprefix("wrap"), [*map(self._term, args)]
                 operands = [0, *operands] if operator == "-" and len(operands) == 1 else operands
                 return reduce(lambda left, right: Call(operator, (left, right), "core"), operands)
+            case Call(function, args, ""):
+                return Call(function, tuple(map(self._term, args)))
             case Call():
                 raise Unwritable(f"the function {term.function}", term.position)
             case Record():

@@ -5,15 +5,24 @@ from __future__ import annotations
 import re
 
 from ...model.conditions import Atom
+from ...model.logic import VALUE
 from ...model.program import Table, Words
 from ...model.source import Position, Source
 from ...model.terms import Value
 from .tokens import KEYWORDS, NAME, NUMBER, QUOTED, SPECIAL_SYMBOLS, STRING, constant
 
-_CELL = rf"(?:{NAME}|-?{NUMBER}|_?{STRING}|{QUOTED})"
+_CELL = rf"(?:_?{STRING}|{NAME}|-?{NUMBER}|{QUOTED})"
 _FACT = re.compile(rf"([A-Za-z]\w*)\(( *{_CELL} *(?:, *{_CELL} *)*)\)\.(?:\s+|\Z)")
 _CELLS = re.compile(rf"_?{STRING}|{QUOTED}|[^, ]+")
 _RESERVED = KEYWORDS | SPECIAL_SYMBOLS.keys() | {"hypothetically"}
+
+# These are compiled on first use.
+_ATOMIC = rf"(?!(?:{'|'.join(sorted(KEYWORDS))})\b){_CELL}"
+_SLOTS = rf" *{NAME} *-> *{_CELL} *(?:, *{NAME} *-> *{_CELL} *)*"
+_SLOT = rf"({NAME}) *-> *({_CELL})"
+_NEGATED = rf"neg +{_FACT.pattern}"
+_NAMED = rf"([A-Za-z]\w*)\(({_SLOTS})\)\.(?:\s+|\Z)"
+_FRAME = rf"({_ATOMIC})(?:(::?)(?!-)({_ATOMIC}))?(?:\[({_SLOTS})\])?\.(?:\s+|\Z)"
 
 _INTEGER = "[0-9]{1,18}"
 _WORD = f"(?:[A-Za-z_][A-Za-z0-9_]*|-?{_INTEGER})"
@@ -25,6 +34,49 @@ _PIECE = 256
 
 def read_facts(source: Source, text: str, at: int, facts: list[Atom | Table]) -> int:
     """Appends the simple facts that start at `at` to `facts`, and gives the offset after them."""
+    while True:
+        at = _positional(source, text, at, facts)
+        if _is_rule(text, at) or (end := _other(source, text, at, facts)) == at:
+            return at
+        at = end
+
+
+def _is_rule(text: str, at: int) -> bool:
+    """A guess that saves most rules, and programs without such facts, the patterns below."""
+    line = text[at : at + 200].partition("\n")[0]
+    return not line or "?" in line.partition(". ")[0]
+
+
+def _other(source: Source, text: str, at: int, facts: list[Atom | Table]) -> int:
+    """One negated fact, fact with named arguments, or frame."""
+    position = Position(source, at)
+    if (fact := re.compile(_NEGATED).match(text, at)) and fact[1] not in _RESERVED:
+        facts.append(
+            Atom(
+                fact[1], tuple(map(constant, _CELLS.findall(fact[2]))), neg=True, position=position
+            )
+        )
+    elif (fact := re.compile(_NAMED).match(text, at)) and fact[1] not in _RESERVED:
+        slots = _slots(fact[2])
+        if len(dict(slots)) < len(slots) or any(type(name) is not str for name, _ in slots):
+            return at
+        facts.append(Atom(fact[1], (), slots, position=position))
+    elif (fact := re.compile(_FRAME).match(text, at)) and (fact[2] or fact[4]):
+        owner = constant(fact[1])
+        if fact[2]:
+            facts.append(Atom(fact[2], (owner, constant(fact[3])), position=position))
+        facts += [Atom(VALUE, (owner, *slot), position=position) for slot in _slots(fact[4] or "")]
+    else:
+        return at
+    return fact.end()
+
+
+def _slots(text: str) -> tuple[tuple[Value, Value], ...]:
+    pairs = re.compile(_SLOT).findall(text)
+    return tuple([(constant(name), constant(value)) for name, value in pairs])
+
+
+def _positional(source: Source, text: str, at: int, facts: list[Atom | Table]) -> int:
     while (fact := _FACT.match(text, at)) and fact[1] not in _RESERVED:
         predicate, position = fact[1], Position(source, at)
         rows: list[tuple[Value, ...]] = []
@@ -57,10 +109,7 @@ def _words_end(text: str, at: int, predicate: str, arity: int) -> int:
         run = _run(predicate, arity, cell, comma, space)
         while piece := run.match(text, at):
             at = piece.end()
-    return _SPACE.match(text, at).end()  # type: ignore[union-attr]
-
-
-_SPACE = re.compile(r"[ \t\n]*")
+    return at
 
 
 def _run(predicate: str, arity: int, cell: str, comma: str, space: str) -> re.Pattern[str]:

@@ -98,6 +98,8 @@ class FormulaParser(TermParser):
             return self.relation(at, term, self.term())
         if at == self.molecule_end and type(term) is not Call:
             return And()
+        if type(term) is Call and not term.library:
+            return Test(term)
         if at == self.path_end:
             hint = "a full stop that ends a statement needs a space after it"
             raise self.error("a path is a term, not a formula", start, hint)

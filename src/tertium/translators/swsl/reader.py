@@ -27,7 +27,7 @@ _NOT_IN_HEADS = {
     Or: ("`or`", "write a rule for each case"),
     Not: ("naf", "classical negation is written neg"),
     Unify: ("`=`", "an equation is asserted with :=:"),
-    Test: ("a comparison", None),
+    Test: ("a comparison or a function", None),
 }
 
 
@@ -46,7 +46,9 @@ def read(source: Source, reading: Reading | None = None) -> Program:
             )
         at = parser.stop + 1
     parser.end_facts()
-    return Program(tuple(parser.statements), "swsl", "well-founded", diagnostics=tuple(faults))
+    return Program(
+        tuple(parser.statements), "swsl", "well-founded", False, parser.auxiliary, tuple(faults)
+    )
 
 
 def read_goal(source: Source, reading: Reading | None = None) -> Condition:
@@ -60,6 +62,8 @@ class _Parser(FormulaParser):
     def __init__(self, source: Source, reading: Reading | None) -> None:
         super().__init__(source)
         self.earlier = reading.earlier if reading else Program()
+        self.functions = reading.functions if reading else frozenset()
+        self.auxiliary: frozenset[str] = frozenset()
         self.statements: list[Statement] = []
         self.facts: list[Atom | Table] = []
 
@@ -129,6 +133,7 @@ class _Parser(FormulaParser):
         elif self.take("!-"):
             self.mutex()
         elif self.take(":-"):
+            self.auxiliary = frozenset({logic.VIOLATED})
             actions = (Assert(Atom(logic.VIOLATED, position=position)),)
             self.add(Rule("constraint", self.body(), actions, position=position, text=self.end()))
         elif first == "attachment" and second.isidentifier():

@@ -58,6 +58,7 @@ _FORMS: dict[str, tuple[str, ...]] = {
     logic.INHERITABLE[logic.BOOLEAN_SIGNATURE]: ("", "[", "*=>]"),
     logic.INHERITABLE[logic.CARDINALITY]: ("", "[", "{", ":", "}*=>", "]"),
 }
+_RESERVED_PREDICATES = {*_FORMS, logic.APPLY, logic.HOLDS}
 
 
 class _Text(str):
@@ -100,26 +101,32 @@ def show_rows(predicate: str, rows: Iterable[tuple[Value, ...] | Mapping[str, Va
     """As `show`, for many facts. The predicate `neg p` is the classical negation of `p`."""
     plain = predicate.removeprefix("neg ")
     neg = plain != predicate
+    table: list[Any] = list(rows)
+    sizes = set(map(len, table))
+    if (
+        set(map(type, table)) != {tuple}
+        or len(sizes) > 1
+        or plain in _RESERVED_PREDICATES
+        or 0 in sizes
+    ):
+        atoms = (
+            Atom(plain, row, neg=neg)
+            if isinstance(row, tuple)
+            else Atom(plain, (), (*row.items(),), neg=neg)
+            for row in table
+        )
+        return list(map(show, atoms))
     opening = f"{'neg ' * neg}{_predicate(plain)}("
-    is_reserved = plain in _FORMS or plain in (logic.APPLY, logic.HOLDS)
-    known = _Spellings()
-    lines = []
-    for row in rows:
-        if not isinstance(row, tuple):
-            lines.append(show(Atom(plain, (), tuple(row.items()), neg=neg)))
-        elif is_reserved or not row:
-            lines.append(show(Atom(plain, row, neg=neg)))
-        else:
-            # Equal values of other types, such as 1.0 and TRUE for 1, must not share a spelling.
-            cells = [known[v] if type(v) is int or type(v) is str else show_term(v) for v in row]
-            lines.append(f"{opening}{','.join(cells)})")
-    return lines
+    columns = [_column([row[place] for row in table]) for place in range(sizes.pop())]
+    return [f"{opening}{cells})" for cells in map(",".join, zip(*columns, strict=True))]
 
 
-class _Spellings(dict[Value, str]):
-    def __missing__(self, value: Value) -> str:
-        text = self[value] = show_term(value)
-        return text
+def _column(values: list[Value]) -> Iterable[str]:
+    # Equal values of other types, such as 1.0 and TRUE for 1, must not share a spelling.
+    if set(map(type, values)) <= {int, str}:
+        spellings = {value: _leaf(value) or "" for value in set(values)}
+        return map(spellings.__getitem__, values)
+    return map(show_term, values)
 
 
 def show_term(term: Term) -> str:

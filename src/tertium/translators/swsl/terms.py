@@ -25,6 +25,7 @@ SHORTHANDS: dict[str, tuple[str, type, tuple[type, ...]]] = {
     "_float": ("is-float", float, (int, float)),
     "_double": ("is-float", float, (int, float)),
 }
+_NO_FUNCTORS = KEYWORDS | SHORTHANDS.keys()
 _NOT_PLAIN: Any = object()
 
 
@@ -46,6 +47,7 @@ class TermParser(Cursor):
         super().__init__(source)
         self.prefixes: dict[str, str] = {}
         self.constants: dict[str, Term] = {}
+        self.functions: frozenset[str] = frozenset()
         self.skolem_count = 0
         self.skolem_stem = ""
 
@@ -221,16 +223,17 @@ class TermParser(Cursor):
         args = self.plain_arguments()
         if args is None:
             self.at += 1
-            if self.take(")"):
-                return functor
-            args = tuple(self.separated(self.argument))
+            args = () if self.tokens[self.at] == ")" else tuple(self.separated(self.argument))
             if self.tokens[self.at] == "|":
                 hint = "pass a list and take it apart with [?First|?Rest]"
                 raise self.error("rest-variables are not supported", self.at, hint)
             self.expect(")", "`,` or `)`")
+        if type(functor) is str and self.tokens[at - 1] in self.functions:
+            self.is_ground = False
+            return Call(functor, args, "", self.position(at - 1))
         if type(functor) is str and functor in SHORTHANDS and len(args) == 1:
             return self.shorthand(functor, args[0], at - 1)
-        return Compound(functor, args)
+        return Compound(functor, args) if args else functor
 
     def plain_arguments(self) -> tuple[Term, ...] | None:
         """Arguments made of constants, variables and functions alone, at any depth."""
@@ -240,7 +243,7 @@ class TermParser(Cursor):
         while (term := self.leaf(at)) is not _NOT_PLAIN:
             after = tokens[at + 1]
             if after == "(":
-                if tokens[at] in SHORTHANDS or tokens[at] in KEYWORDS:
+                if tokens[at] in _NO_FUNCTORS or tokens[at] in self.functions:
                     return None
                 outer.append((term, args))
                 args = []

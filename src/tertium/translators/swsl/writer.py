@@ -11,9 +11,20 @@ from ...model import logic
 from ...model.actions import Assert
 from ...model.conditions import And, Atom
 from ...model.errors import InputError
-from ...model.program import Facts, Module, Mutex, Program, Query, Rule, Statement, Table, Template
+from ...model.program import (
+    Command,
+    Facts,
+    Module,
+    Mutex,
+    Program,
+    Query,
+    Rule,
+    Statement,
+    Table,
+    Template,
+)
 from ...model.record import Record, replace, rewrite, walk
-from ...model.terms import Variable
+from ...model.terms import Call, Variable
 from .expressible import Translation, Unwritable
 from .spelling import show, show_condition, show_rows, show_term
 
@@ -23,7 +34,14 @@ _WIDTH = 100
 def write_program(program: Program) -> str:
     templates = {s.name: s for s in program.statements if type(s) is Template}
     lines: list[str] = []
+    has_asserted = False
     for statement in program.statements:
+        if type(statement) is Command:
+            # A logic program is always run, from the facts that it states.
+            implied = ["run", *["reset"] * (not has_asserted), *["clear"] * (not lines)]
+            if type(call := statement.term) is Call and call.function in implied and not call.args:
+                continue
+            has_asserted = True
         try:
             lines += _lines(statement, Translation(statement, templates, program.auxiliary))
         except Unwritable as error:
@@ -51,6 +69,8 @@ def _lines(statement: Statement, translation: Translation) -> Iterator[str]:
             yield f"!- {show_condition(opposers)}{condition}."
         case Query(goal):
             yield f"?- {show_condition(_named(translation.condition(goal)))}."
+        case Command(term) if not statement.declares:
+            yield f"{show_condition(translation.action(term))}."
         case Template() if statement.parent:
             raise Unwritable(f"the template {statement.name}, which extends another,")
         case Template() | Module():

@@ -99,8 +99,10 @@ class Magic:
                     yield _helper(variant[0], head, And(body))
 
     def _estimates(self, predicate: str) -> Iterator[Rule]:
-        for procedure in self._planner.rules[predicate].procedures:
-            assert procedure.head is not None
+        instances = self._planner.instances.values()
+        for procedure in (*self._planner.rules[predicate].procedures, *instances):
+            if procedure.head is None or procedure.head.predicate != predicate:
+                continue
             bodies: list[Condition] = [procedure.body] if procedure in self._roots else []
             for body in (*bodies, *map(self._body, self._variants.get(procedure, ()))):
                 yield _helper(procedure, self.estimate(procedure.head), self._possible(body))

@@ -11,7 +11,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...model.conditions import Aggregate, And, Atom, Condition, Exists, Not, Or, Unify
-from ...model.terms import Compound, Variable, variables
+from ...model.record import identity
+from ...model.terms import Compound, Variable, substitute, variables
 from ..graph import DependencyGraph
 from ..layers.shapes import values_of
 from ..layers.slices import link_rules
@@ -19,9 +20,11 @@ from ..layers.unifiers import names_in
 from ..ordering import UnsafeError, may_fail, ordered
 from ..scopes import certain, conjuncts, exposed
 from .closures import turned
-from .procedures import NOTHING, Index, Match, Names, Procedure, is_built, match
+from .procedures import NOTHING, Index, Match, Names, Procedure, is_built, is_flat, match
 
 Variant = tuple[Procedure, Names]
+
+_LONGEST_CHAIN_OF_INSTANCES = 12
 
 
 class Call(NamedTuple):
@@ -72,6 +75,7 @@ class Planner:
                 )
         self.watched: set[str] = set(self.rules)
         self.plans: dict[Variant, Plan] = {}
+        self.instances: dict[tuple[Procedure, object], Procedure] = {}
         self._incomplete: set[Variant] = set()
         self._consulted: dict[Variant, dict[Variant, None]] = {}
 
@@ -87,8 +91,11 @@ class Planner:
         procedure, bound = variant
         if self.is_complete(variant) or not procedure.is_safe(bound):
             return procedure.is_safe(bound)
+        return bool(bound) or not self.may_diverge(procedure)
+
+    def may_diverge(self, procedure: Procedure) -> bool:
         recurses = any(self.is_recursive(procedure, atom.predicate) for atom in procedure.atoms)
-        return bool(bound) or not (recurses and procedure.builds)
+        return recurses and procedure.builds
 
     def explore(self, roots: Iterable[Variant]) -> None:
         """Plans all that `roots` reach. A variant counts as complete until it proves not to be."""
@@ -108,6 +115,13 @@ class Planner:
     def consult(self, variant: Variant, asker: Variant) -> bool:
         self._consulted.setdefault(variant, {})[asker] = None
         return self.is_complete(variant)
+
+    def instance(self, found: Match, caller: Procedure) -> Procedure:
+        key = (found.callee, identity(found.outlines))
+        if key not in self.instances:
+            rule = substitute(found.callee.item, dict(found.outlines))
+            self.instances[key] = Procedure(rule, (*caller.general, found.callee))
+        return self.instances[key]
 
     def body(self, variant: Variant) -> Condition:
         procedure, bound = variant
@@ -183,7 +197,8 @@ class _Body:
             inside = (part.item, part.condition) if isinstance(part, Aggregate) else part
             return plan.calls, ready and state.scope & variables(inside).keys() <= state.bound
         try:
-            ordered(And((part,)), (), state.bound)
+            if type(part) is not Atom or not is_flat(part):
+                ordered(And((part,)), (), state.bound)
         except UnsafeError:
             return self._calls(part, state), False
         return self._calls(part, state), True
@@ -193,11 +208,24 @@ class _Body:
             return []
         rules = self._planner.rules[atom.predicate].candidates(atom)
         matches = filter(None, [match(atom, state.bound, rule) for rule in rules])
-        return [Call(atom, state.before, state.negative, self._tamed(m, state)) for m in matches]
+        fitted = [self._tamed(self._fitted(found, atom, state), state) for found in matches]
+        return [Call(atom, state.before, state.negative, found) for found in fitted]
+
+    def _fitted(self, found: Match, atom: Atom, state: _State) -> Match:
+        """`call(p(?Y))` cannot bind the ?X of `call(?X) :- ?X`, but can use its instance for p."""
+        caller, callee = self._variant[0], found.callee
+        if (
+            not found.outlines
+            or self._planner.consult((callee, frozenset(found.passed)), self._variant)
+            or callee in (caller, *caller.general[-1:])
+            or len(caller.general) >= _LONGEST_CHAIN_OF_INSTANCES
+        ):
+            return found
+        return match(atom, state.bound, self._planner.instance(found, caller)) or found
 
     def _tamed(self, found: Match, state: _State) -> Match:
         """A recursion that asks for ever new terms may never end, so it does only if it must."""
-        callee, passed, _ = found
+        callee, passed = found.callee, found.passed
         assert callee.head is not None
         if not self._planner.is_recursive(self._variant[0], callee.head.predicate):
             return found

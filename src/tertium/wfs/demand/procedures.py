@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from ...model.conditions import Atom, Condition, Unify
+from ...model.conditions import And, Atom, Condition, Not, Unify
 from ...model.logic import APPLY
 from ...model.program import Query, Rule
 from ...model.record import Record, identity, replace, walk
-from ...model.terms import Compound, Term, Variable, variables
+from ...model.terms import Compound, Term, Variable, substitute, variables
 from ..clauses import without_calls
 from ..layers.formulas import atoms_in, heads_of, subformulas, with_atoms
 from ..layers.hilog import APPLIES, IS_TRUE
@@ -18,7 +18,7 @@ from ..layers.shapes import values_of
 from ..layers.unifiers import apart, names_in, resolved, unifier
 from ..names import NEGATED
 from ..ordering import UnsafeError, ordered
-from ..scopes import certain, exposed, separated
+from ..scopes import certain, conjuncts, exposed, fresh_name, separated
 
 Names = frozenset[str]
 NOTHING: Names = frozenset()
@@ -28,8 +28,10 @@ _MARK = "#callee"
 class Procedure:
     """A rule or a query, with what is known of it whatever the rest of the program."""
 
-    def __init__(self, item: Rule | Query) -> None:
+    def __init__(self, item: Rule | Query, general: tuple[Procedure, ...] = ()) -> None:
         self.item = item
+        #: For an instance of a rule: that rule, after those whose instances led to this one.
+        self.general = general
         self.head = next(iter(heads_of(item)), None)
         self._safe: dict[Names, bool] = {}
 
@@ -38,8 +40,25 @@ class Procedure:
         return frozenset(variables(self.head))
 
     @cached_property
+    def is_plain(self) -> bool:
+        """The common case, told cheaply: a safe conjunction of literals over flat terms."""
+        bound: set[str] = set()
+        for literal in (*conjuncts(self.item.condition), Not(self.head or And())):
+            atom = literal.condition if type(literal) is Not else literal
+            if type(atom) is not Atom or not is_flat(atom):
+                return False
+            names = {term.name for term in values_of(atom) if type(term) is Variable}
+            if atom is literal:
+                bound |= names
+            elif not names <= bound:
+                return False
+        return not self._generic
+
+    @cached_property
     def body(self) -> Condition:
         """The condition with no calls in its atoms, and with local variables named apart."""
+        if self.is_plain:
+            return self.item.condition
         body = without_calls(self.item.condition, set(variables(self.item)))
         return separated(body, self.head, self.parameters - exposed(body))
 
@@ -71,7 +90,7 @@ class Procedure:
         functor = head.args[0] if head and head.predicate.removeprefix(NEGATED) == APPLY else None
         for atom in self.atoms:
             if atom.predicate == IS_TRUE:
-                names |= self.parameters & variables(atom).keys()
+                names |= {t.name for t in atom.args if type(t) is Variable} & self.parameters
             elif atom.predicate.startswith(APPLIES) and type(functor) is Compound:
                 names |= variables(functor).keys() & variables(atom.args[0]).keys()
         if not names:
@@ -81,10 +100,12 @@ class Procedure:
             ranges = atom.predicate == IS_TRUE or atom.predicate.startswith(APPLIES)
             return replace(atom, args=atom.args[1:]) if ranges else atom
 
-        return frozenset(names - certain(with_atoms(self.body, blanked)))
+        return frozenset(names - certain(with_atoms(self.item.condition, blanked)))
 
     def is_safe(self, bound: Names) -> bool:
         """Whether it has finitely many instances once a caller has given these variables."""
+        if self.is_plain:
+            return True
         if bound not in self._safe:
             self._safe[bound] = self._generic <= bound and self._binds_the_rest(bound)
         return self._safe[bound]
@@ -113,6 +134,10 @@ class Procedure:
         )
 
 
+def is_flat(atom: Atom) -> bool:
+    return all(type(term) is Variable or not isinstance(term, Record) for term in values_of(atom))
+
+
 def is_built(term: Term) -> bool:
     return isinstance(term, Record) and type(term) is not Variable and bool(variables(term))
 
@@ -123,11 +148,13 @@ def _places(atom: Atom) -> Iterable[str | int]:
 
 class Match(NamedTuple):
     """What a call passes to a rule: a term for each variable that it binds there, in terms of
-    the caller's variables and of those that the `equations` bind."""
+    the caller's variables and of those that the `equations` bind. Of other variables it may
+    know the form: `outlines` has a compound for each, with variables of its own."""
 
     callee: Procedure
     passed: dict[str, Term]
     equations: tuple[Unify, ...]
+    outlines: tuple[tuple[str, Term], ...]
 
 
 def match(atom: Atom, bound: Names, callee: Procedure) -> Match | None:
@@ -142,10 +169,15 @@ def match(atom: Atom, bound: Names, callee: Procedure) -> Match | None:
     given = {name: resolved(Variable(name), bindings) for name in sorted(names_in(*terms) & bound)}
     known = names_in(*given.values())
     values = {v: resolved(Variable(v + _MARK), bindings) for v in sorted(callee.parameters)}
+    passed = {name: term for name, term in values.items() if names_in(term) <= known}
+    outlined = tuple([(n, t) for n, t in values.items() if n not in passed and type(t) is Compound])
+    taken = set(variables(callee.item)) if outlined else set()
+    own = {name: Variable(fresh_name("Part#", taken)) for name in variables(outlined)}
     return Match(
         callee,
-        {name: term for name, term in values.items() if names_in(term) <= known},
+        passed,
         tuple([Unify(term, Variable(name)) for name, term in given.items() if name in bindings]),
+        substitute(outlined, own),
     )
 
 

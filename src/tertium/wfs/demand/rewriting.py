@@ -7,7 +7,6 @@ from collections.abc import Iterable
 
 from ...model.conditions import Aggregate, Atom, Field, Not
 from ...model.errors import Diagnostic
-from ...model.logic import VIOLATED
 from ...model.program import Query, Rule
 from ...model.record import walk
 from ...model.terms import Call as Function
@@ -22,6 +21,8 @@ from .procedures import NOTHING, Procedure
 
 # Beyond this many calls for each rule, computing the whole model is the better bet.
 _MOST_CALLS_A_RULE = 50
+# Rewriting more rules than this takes longer than it is likely to save.
+_MOST_RULES = 500
 _HINT = "bind more of its arguments, in the goal or in an earlier condition"
 
 
@@ -123,9 +124,12 @@ class _Rewriting:
     def _for_queries(
         self, planner: Planner
     ) -> tuple[dict[Procedure, None], dict[Variant, None]] | None:
-        """Only what the queries, effects and constraints need runs, and only as far as needed."""
-        goals = (p for p in self._procedures if p.head is None or p.head.predicate == VIOLATED)
-        roots = dict.fromkeys(goals)
+        """Only what the queries need runs, and only as far as needed."""
+        roots = dict.fromkeys(p for p in self._procedures if p.head is None)
+        relevant = _beneath([atom for root in roots for atom in root.atoms], planner, set())
+        if len(relevant) > _MOST_RULES and all(_is_finite(p, planner) for p in relevant):
+            planner.watched = set()
+            return roots | dict.fromkeys(relevant), {}
         whole: set[str] = set()
         while True:
             planner.explore((root, NOTHING) for root in roots)
@@ -197,6 +201,10 @@ def _demanded(planner: Planner, roots: dict[Procedure, None]) -> dict[Variant, N
                 found[reached] = None
                 waiting.append(reached)
     return found
+
+
+def _is_finite(procedure: Procedure, planner: Planner) -> bool:
+    return procedure.is_safe(NOTHING) and not planner.may_diverge(procedure)
 
 
 def _needed_whole(procedure: Procedure) -> list[Atom]:

@@ -130,7 +130,8 @@ def _listings(rule: Rule, every: bool) -> Iterator[Rule]:
     for value in built:
         is_atomic = [Call(f"is-{kind}", (value,), "core") for kind in ("number", "lexeme")]
         worth = Test(Call("not", (Call("or", tuple(is_atomic), "core"),), "core"))
-        body = And((rule.condition, worth, Member(row, Call("parts", (value,), "swsl"))))
+        guard = (worth,) if type(value) is Variable else ()
+        body = And((rule.condition, *guard, Member(row, Call("parts", (value,), "swsl"))))
         yield replace(with_head(with_body(rule, body), Atom(_PARTS, row)), label=None)
 
 

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...model.conditions import Aggregate, Atom
+from ...model.errors import InputError
 from ...model.program import Rule
 from ...model.record import replace
 from ...model.terms import Compound, Term, Variable, substitute
@@ -64,7 +65,7 @@ class Slices(Pass):
         link_rules(self._graph, change.added)
         self._graph.settle()
         for items, step in ((change.added, 1), (change.removed, -1)):
-            for name in (name for item in items for name in _aggregated(item)):
+            for name in (atom.predicate for item in items for atom in _aggregated(item)):
                 self._aggregated[name] = self._aggregated.get(name, 0) + step
         needed = any(n and self._graph.three_valued(p) for p, n in self._aggregated.items())
         started, self._started = self._started, True
@@ -73,15 +74,32 @@ class Slices(Pass):
         if started:
             return None
         self._slicer = _Slicer(change.added, self._graph)
-        return Change(self._slicer.output())
+        output = self._slicer.output()
+        _require_strata(output)
+        return Change(output)
 
     def goal(self, condition: Any) -> Any:
         return self._slicer.body(condition) if self._slicer else condition
 
 
-def _aggregated(item: Item) -> list[str]:
+def _require_strata(items: list[Item]) -> None:
+    graph = DependencyGraph()
+    link_rules(graph, items)
+    graph.settle()
+    for item in items:
+        for atom in _aggregated(item):
+            if graph.three_valued(atom.predicate):
+                raise InputError(
+                    "cannot aggregate over this atom, which is not stratified",
+                    atom.position or getattr(item, "position", None),
+                    getattr(item, "name", None),
+                    "it may depend on the aggregate itself, or on a cycle through negation",
+                )
+
+
+def _aggregated(item: Item) -> list[Atom]:
     aggregates = [part for part in subformulas(body_of(item)) if type(part) is Aggregate]
-    return [atom.predicate for part in aggregates for atom in atoms_in(part.condition)]
+    return [atom for part in aggregates for atom in atoms_in(part.condition)]
 
 
 class _Slicer:

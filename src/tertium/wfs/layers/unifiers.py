@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import count
 
-from ...model.record import Record, identity
+from ...model.record import Record, identity, walk
 from ...model.terms import Compound, Term, Variable
 
 Bindings = dict[str, Term]
@@ -19,6 +19,8 @@ def apart(terms: Iterable[Term], mark: str) -> tuple[Term, ...]:
         if type(term) is Variable:
             return Variable(term.name + mark) if mark else term
         if type(term) is Compound:
+            if all(type(part) is Compound for part in walk(term)):
+                return term
             return Compound(renamed(term.functor), tuple(map(renamed, term.args)))
         return Variable(f"_#value{next(numbers)}{mark}") if isinstance(term, Record) else term
 
@@ -56,7 +58,7 @@ def _followed(term: Term, bindings: Bindings) -> Term:
 
 def resolved(term: Term, bindings: Bindings) -> Term:
     term = _followed(term, bindings)
-    if type(term) is not Compound:
+    if type(term) is not Compound or bindings.keys().isdisjoint(names_in(term)):
         return term
     args = tuple([resolved(arg, bindings) for arg in term.args])
     return Compound(resolved(term.functor, bindings), args)
