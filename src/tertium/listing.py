@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from . import translators
-from .model.conditions import Atom, Condition
+from .model.conditions import And, Atom, Condition, Exists, Logical, Or
 from .model.errors import InputError, near_spelling
 from .model.record import identity
 from .model.rows import Row, atom_of, row_of
-from .model.terms import Truth, Variable
+from .model.terms import Truth, Value, Variable
 
 if TYPE_CHECKING:
     from .session import Group
@@ -32,6 +32,23 @@ def whole_predicate(goals: Sequence[Condition]) -> tuple[str, int] | None:
             names = {arg.name for arg in args if type(arg) is Variable and not arg.multi}
             return (predicate, len(args)) if len(names) == len(args) else None
     return None
+
+
+def matches_no_conclusion(goal: Condition) -> bool:
+    """Whether a goal only counts, computes or negates, so that its answers are all there is."""
+    if isinstance(goal, And | Or):
+        return all(map(matches_no_conclusion, goal.conditions))
+    return not isinstance(goal, Atom | Exists | Logical)
+
+
+def answer_lines(answers: Iterable[tuple[Mapping[str, Value], Truth]]) -> str:
+    from .translators.swsl import show_term
+
+    lines = []
+    for bindings, truth in answers:
+        equations = " and ".join(f"?{name} = {show_term(v)}" for name, v in bindings.items())
+        lines.append(f"{'' if truth is Truth.TRUE else 'undefined '}{equations or 'true'}.\n")
+    return "".join(sorted(lines))
 
 
 def grouped(conclusions: Iterable[tuple[Atom, Truth]]) -> list[Group]:

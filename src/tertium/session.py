@@ -159,7 +159,12 @@ class Session(ABC):
             groups = self._extension(*whole, derived)
         else:
             groups = self._matching(goals, derived)
-        return listing.lines(groups, format or self._own_format().name)
+        format = format or self._own_format().name
+        text = listing.lines(groups, format)
+        if format == "swsl":
+            for goal in filter(listing.matches_no_conclusion, goals):
+                text += listing.answer_lines(self._answers(goal))
+        return text
 
     def violations(self, *, signatures: bool = True) -> list[Diagnostic]:
         """The constraints of the rule base that the model breaks, and the frames' signatures."""
