@@ -167,8 +167,11 @@ def ground(facts, rules):
 
 
 def well_founded(facts, rules):
+    return ground_model(ground(facts, rules))
+
+
+def ground_model(clauses):
     """The true and undefined atoms by Van Gelder's alternating fixpoint, as {text: truth}."""
-    clauses = ground(facts, rules)
 
     def least_model(assumed):
         usable = [(head, body) for head, body, negative in clauses if assumed.isdisjoint(negative)]

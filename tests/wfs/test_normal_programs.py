@@ -49,6 +49,8 @@ def test_shared_negation_cases():
         ("n(1). n(2). top(?X) :- n(?X) and naf n(?X + 1).", ["top(2)."]),
         ("s(2,1). s(2,2). t(?X) :- s(?X + 1,?X).", ["t(1)."]),
         ("n(1). n(2). size(?N) :- n(?N) and ?N = count{?X | n(?X)}.", ["size(2)."]),
+        ("a(1). b(2). c(1). p :- (a(?X) and naf b(?X) or naf b(?X)) and (c(?X) or d(?X)).", ["p."]),
+        ("b(2). c(1). p :- (a(?X) or naf b(?X)) and (c(?X) and naf d(?X) or d(?X)).", ["p."]),
         ("p(?X,?Y) :- f(?X,b) = f(a,?Y).", ["p(a,b)."]),
         ("a(1). b. c(1). p :- (a(?X) or b) and naf c(?X).", []),
         ("a(1). c(2). p :- (a(?X) or b) and naf c(?X).", ["p."]),

@@ -1,5 +1,6 @@
 """Random programs against a naive reference and SWI-Prolog. TERTIUM_SEEDS=n runs n times more."""
 
+import io
 import os
 import random
 import re
@@ -14,6 +15,7 @@ from random_programs import (
     atom_text,
     clips_text,
     formula_text,
+    ground_model,
     model_of,
     program_text,
     random_fact,
@@ -24,7 +26,7 @@ from random_programs import (
 )
 
 import tertium
-from tertium import InputError, Truth
+from tertium import Fact, InputError, Truth
 
 SCALE = int(os.environ.get("TERTIUM_SEEDS", "1"))
 ATOMS = [atom_text(p, args) for p, n in ARITIES.items() for args in product(CONSTANTS, repeat=n)]
@@ -173,7 +175,8 @@ def check_courteous_updates(seed, depth):
         session.update(add=added, remove=removed)
         changed = {(fact.predicate, fact.args) for fact, _, _ in session.run()}
         fresh = started(" ".join(texts.values()))
-        assert (model := model_of(session)) == model_of(fresh), "\n".join(log)
+        model = model_of(session)
+        assert model == model_of(fresh), "\n".join(log)
         differing = {atom for atom, _ in model.items() ^ before.items()}
         assert {atom_text(*atom) for atom in changed} == differing, "\n".join(log)
         true = {atom for atom, truth in model.items() if truth == "true"}
@@ -189,6 +192,45 @@ def check_courteous_updates(seed, depth):
         assert explanation.truth is not Truth.UNDEFINED or "a cycle" in str(explanation), where
         assert explanation.kind != "derived" or explanation.rule, where
     assert clauses_of(session) == clauses_of(fresh), "\n".join(log)
+
+
+INTERPRETER = """
+    (defrule one (unary ?h ?a) (holds ?a) => (assert (holds ?h)))
+    (defrule two (binary ?h ?a ?b) (holds ?a) (holds ?b) => (assert (holds ?h)))
+    (defrule none (default ?h ?a) (not (holds ?a)) => (assert (holds ?h)))
+    (defrule mixed (mixed ?h ?a ?b) (holds ?a) (not (holds ?b)) => (assert (holds ?h)))
+    (defrule tell (holds ?a) => (printout t ?a " "))"""
+
+
+def check_large_updates(seed, depth):
+    """Ground rules as data for an interpreter: long cycles, many rounds, and an effect."""
+    rng = random.Random(seed)
+    atoms = [f"n{number}" for number in range(6 * 2**depth)]
+    sizes = {"holds": 1, "unary": 2, "binary": 3, "default": 2, "mixed": 3}
+    rules = tertium.loads(INTERPRETER, format="clips", semantics="well-founded")
+    printed, facts, before = io.StringIO(), set(), {}
+    session = rules.session(stdout=printed)
+    for step in range(30):
+        for _ in range(rng.randint(1, 3) if step else len(atoms)):
+            if len(facts) > len(atoms) * rng.uniform(1, 2.5):
+                facts.remove(fact := rng.choice(sorted(facts)))
+                session.remove(Fact(*fact))
+            else:
+                (kind,) = rng.choices(list(sizes), (1, 6, 3, 4, 4))
+                facts.add(fact := (kind, *rng.choices(atoms, k=sizes[kind])))
+                session.add(Fact(*fact))
+        session.run()
+        clauses = set()
+        for kind, *names in facts:
+            head, *body = [("holds", (name,)) for name in names]
+            split = len(body) - (kind in ("default", "mixed"))
+            clauses.add((head, tuple(body[:split]), tuple(body[split:])))
+        model = ground_model(clauses)
+        assert {a: t for a, t in model_of(session).items() if "holds" in a} == model, (seed, step)
+        new = [atom for atom, truth in model.items() if truth == "true" != before.get(atom)]
+        assert sorted(f"holds({name})" for name in printed.getvalue().split()) == sorted(new)
+        printed.seek(printed.truncate(0))
+        before = model
 
 
 def check_explanations(seed, depth):
@@ -230,6 +272,7 @@ def is_well_founded(proof, given, above=()):
         (check_query, 10),
         (check_updates, 12),
         (check_courteous_updates, 10),
+        (check_large_updates, 10),
         (check_explanations, 12),
     ],
 )

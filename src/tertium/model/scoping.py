@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from .conditions import Aggregate, And, Condition, Exists, Forall, Not, Or
-from .record import replace, walk
-from .terms import variables
+from collections import Counter
+
+from .conditions import Aggregate, And, Condition, Exists, Forall, Not, Or, Unify
+from .record import replace
+from .terms import Variable, variables
 
 _SCOPES = (Not, Exists, Forall, Aggregate)
 
@@ -40,23 +42,41 @@ def _exposed(condition: Condition) -> set[str]:
     return set() if isinstance(condition, _SCOPES) else set(variables(condition))
 
 
+def _enclosed(condition: Condition, seen: set[str]) -> set[str]:
+    """The variables that first occur inside a negation or a quantifier."""
+    found: set[str] = set()
+    match condition:
+        case And(parts):
+            for part in parts:
+                found |= _enclosed(part, seen)
+                seen = seen | _exposed(part)
+        case Or(parts):
+            found = found.union(*(_enclosed(part, seen) for part in parts))
+        case Aggregate():
+            found = variables((condition.item, condition.condition)).keys() - seen
+        case Not() | Exists() | Forall():
+            found = variables(condition).keys() - seen
+    return found
+
+
 def _arranged(parts: list[Condition]) -> tuple[Condition, ...]:
-    enclosed = [
-        {name for scope in walk(part) if isinstance(scope, _SCOPES) for name in variables(scope)}
-        for part in parts
-    ]
+    enclosed = [_enclosed(part, set()) for part in parts]
     if not any(enclosed):
         return tuple(parts)
     exposed = [_exposed(part) for part in parts]
-    unseen = set().union(*exposed)
+    exposures = Counter(name for names in exposed for name in names)
+    seen: set[str] = set()
+
+    def awaited(index: int) -> list[str]:
+        return [n for n in enclosed[index] - seen if exposures[n] > (n in exposed[index])]
+
     waiting = list(range(len(parts)))
-    placed = []
+    placed: list[Condition] = []
     while waiting:
-        own = (i for i in waiting if (enclosed[i] & unseen) <= exposed[i])
-        index = next((i for i in waiting if unseen.isdisjoint(enclosed[i])), None)
-        if index is None:
-            index = next(own, waiting[0])
-        waiting.remove(index)
-        unseen -= exposed[index]
+        index = next((i for i in waiting if not awaited(i)), waiting[0])
+        # Where two disjunctions wait for each other, a mention of the variable keeps it shared.
+        placed += [Unify(Variable(name), Variable(name)) for name in sorted(awaited(index))]
         placed.append(parts[index])
+        waiting.remove(index)
+        seen |= exposed[index]
     return tuple(placed)
