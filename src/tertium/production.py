@@ -99,6 +99,10 @@ class ProductionSession(Session):
             raise
 
     def _update(self, added: list[Statement | Fact], removed: list[Statement | Fact]) -> None:
+        if not added and len(removed) == 1 and type(fact := removed[0]) is Fact:
+            if address := self._engine.find(fact.predicate, fact._row):
+                self._engine.retract(address)
+            return
         from .updates import update
 
         update(self._engine, added, removed)

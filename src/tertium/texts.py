@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+from contextlib import suppress
+
 from . import translators
 from .model.conditions import And, Atom, Condition
 from .model.errors import InputError
-from .model.program import Facts, Program
+from .model.program import Facts, Program, Template
 from .model.reading import Reading
 from .model.record import Record, walk
 from .model.source import Source
@@ -18,6 +21,11 @@ def read_addition(text: str, reading: Reading, format: str | None) -> Program:
     """Statements, or else bare facts as a goal spells them: `(order (id 7))`, `paid(7)`."""
     source = from_text(text)
     language = _language(source, reading, format)
+    if language.goal and _is_one_template_fact(source, reading):
+        # Saves the failed reading below, whose search for a near spelling takes milliseconds.
+        with suppress(InputError):
+            if facts := _as_facts(_goal(language, source, reading)):
+                return facts
     try:
         return adapted(language.read(source, reading), reading.earlier)
     except InputError as error:
@@ -27,10 +35,20 @@ def read_addition(text: str, reading: Reading, format: str | None) -> Program:
             goal = _goal(language, source, reading)
         except InputError as other:
             raise _further(error, other) from None
-        atoms = conjuncts(goal)
-        if not all(map(is_fact, atoms)):
-            raise
-        return Program((Facts(atoms),))  # type: ignore[arg-type]
+        if facts := _as_facts(goal):
+            return facts
+        raise
+
+
+def _is_one_template_fact(source: Source, reading: Reading) -> bool:
+    opening = re.fullmatch(r"\s*\(([^\s()]+)\s*(?:\([^()]*\)\s*)*\)\s*", source.text)
+    templates = (s.name for s in reading.earlier.statements if type(s) is Template)
+    return opening is not None and opening[1] in templates
+
+
+def _as_facts(goal: Condition) -> Program | None:
+    atoms = conjuncts(goal)
+    return Program((Facts(atoms),)) if all(map(is_fact, atoms)) else None  # type: ignore[arg-type]
 
 
 def read_goal(text: str, reading: Reading, format: str | None = None) -> Condition:
@@ -65,6 +83,10 @@ def adapted(part: Program, whole: Program) -> Program:
         from .logic_rules import as_production
 
         return as_production(part)
+    if whole.semantics == "well-founded" and part.semantics == "production" and part.auxiliary:
+        from .wfs.exporting import recovered
+
+        return recovered(part)
     return part
 
 

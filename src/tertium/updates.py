@@ -44,13 +44,15 @@ def update(engine: Engine, added: list[Statement | Fact], removed: list[Statemen
 
 
 def _add(engine: Engine, steps: list[_Step], undo: ExitStack) -> None:
-    def withdraw(address: FactAddress) -> None:
-        if engine.fact(address):
+    asserted: list[FactAddress] = []
+
+    def withdraw() -> None:
+        for address in filter(engine.fact, reversed(asserted)):
             engine.retract(address)
 
     def note(address: FactAddress, changed_slots: object = None) -> None:
         if changed_slots is None:
-            undo.callback(withdraw, address)
+            asserted.append(address)
 
     engine.listen("assert", note)
     try:
@@ -72,6 +74,7 @@ def _add(engine: Engine, steps: list[_Step], undo: ExitStack) -> None:
                     undo.callback(engine.define, earlier)
     finally:
         engine.listen("assert", note, on=False)
+        undo.callback(withdraw)
 
 
 def _steps(engine: Engine, items: Iterable[Statement | Fact]) -> Iterator[_Step]:

@@ -172,3 +172,8 @@ def test_explain(cli, write):
     assert all(part in tree for part in ("win(c)", "a.swsl:1", "move(c,d)"))
     done = cli("explain", write("a.clp", HELLO), "--goal", "(m 1)", "--json")
     assert (json.loads(done.stdout)["steps"][0]["rule"], done.stderr) == ("hello", "hello 1\n")
+
+
+def test_a_goal_in_an_infinite_model_can_be_explained(cli, write):
+    done = cli("explain", write("a.swsl", "nat(z). nat(s(?X)) :- nat(?X)."), "--goal", "nat(s(z))")
+    assert (done.returncode, done.stdout[:17]) == (0, "nat(s(z)) is true")

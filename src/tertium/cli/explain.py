@@ -6,7 +6,10 @@ import argparse
 import sys
 from contextlib import redirect_stdout
 
+import tertium
+
 from . import options
+from .process import note
 from .run import run_to_end
 
 
@@ -21,11 +24,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     rules = options.load(args)
-    session = rules.session(start=False)
     as_json = args.format == "json"
     # What the program prints must not get into a document that another program reads.
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
-        run_to_end(rules, session, final=False)
+        try:
+            session = _finished(rules)
+        except tertium.LimitError:
+            if rules.semantics != "well-founded" or "-" in args.files:
+                raise
+            note("the whole model is past a limit; deriving only what the goal needs")
+            session = _finished(options.load(args, args.goal))
     explanation = session.explain(args.goal)
     print(explanation.to_json() if as_json else explanation.tree())
     return 0
+
+
+def _finished(rules: tertium.RuleBase) -> tertium.Session:
+    session = rules.session(start=False)
+    run_to_end(rules, session, final=False)
+    return session
