@@ -216,3 +216,12 @@ def test_a_callers_text_stays_one_value():
     session.add(Fact("v", "a b", ") (x", "", "12", "?x", "plain", 1, 1.0), Fact("t", s="a;b"))
     lines = ['(t (s "a;b") (m))', '(v "a b" ") (x" "" "12" "?x" plain 1 1.0)']
     assert sorted(session.dumps("clips").splitlines()) == lines
+
+
+@pytest.mark.parametrize("layout", ["(n {0} a)", "(t (s {0}) (u {0}.5))", "(t (s {0}))"])
+def test_load_facts_in_bulk(tertium, layout):
+    data = "\n".join(map(layout.format, range(100)))
+    text = (
+        '(deftemplate t (slot s) (slot u)) (print (load-facts "d") " " (length$ (get-fact-list)))'
+    )
+    assert tertium("run a.clp", {"a.clp": text, "d": data}) == (0, "100 100", "")

@@ -29,3 +29,6 @@
 (run)
 (deftemplate link (slot to (type FACT-ADDRESS)) (slot owner (type INSTANCE-ADDRESS)))
 (ppfact (assert (link)))
+(deftemplate noted (slot s (facet unit kg) (multifacet tags a b)))
+(println (deftemplate-slot-facet-value noted s unit) (deftemplate-slot-facet-value noted s tags)
+  (deftemplate-slot-facet-existp noted s size) (fact-index-to-fact 1) (fact-index-to-fact 99))

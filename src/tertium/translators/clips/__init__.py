@@ -13,7 +13,12 @@ def read(source: Source, reading: Reading) -> Program:
     from .dialects import CLIPS
     from .programs import ProgramReader
 
-    return ProgramReader(CLIPS, reading).read(source)
+    program = ProgramReader(CLIPS, reading).read(source)
+    if ";;; Names that stand for others." not in source.text:
+        return program
+    from .writer.legend import restored
+
+    return restored(program, source)
 
 
 def read_630(source: Source, reading: Reading) -> Program:

@@ -37,9 +37,11 @@ _PLAIN_DEFAULTS = {
 
 
 class ClipsSlot(Slot):
-    """A slot whose `allowed` values say nothing about values of the `unrestricted` types."""
+    """Its `allowed` values say nothing about values of the `unrestricted` types. The `facets` are
+    the author's own annotations."""
 
     unrestricted: tuple[str, ...] = ()
+    facets: tuple[tuple[str, Value], ...] = ()
 
 
 def is_constrained(slot: Slot) -> bool:

@@ -23,7 +23,9 @@ _PROFILE = "`tertium run --stats` gives a profile by rule"
 _UNSUPPORTED = {
     **dict.fromkeys(("constructs-to-c", "show-joins", "show-aht", "options"), _NATIVE),
     **dict.fromkeys(("new", "call"), "register a Python function in its place"),
-    **dict.fromkeys(("profile", "profile-info", "profile-reset", "join-activity"), _PROFILE),
+    **dict.fromkeys(("profile", "profile-info", "profile-reset"), _PROFILE),
+    **dict.fromkeys(("get-profile-percent-threshold", "set-profile-percent-threshold"), _PROFILE),
+    **dict.fromkeys(("join-activity", "join-activity-reset"), _PROFILE),
     **dict.fromkeys(("timetag", "get-function-restrictions"), _NATIVE),
     **dict.fromkeys(("dependencies", "dependents"), "`tertium explain` shows what a fact rests on"),
 }
@@ -59,6 +61,10 @@ FUNCTIONS = _AllFunctions()
 def _special_form(name: str) -> FormReader | None:
     if name in FORMS or name in library.FUNCTIONS or name in commands.FUNCTIONS:
         return FORMS.get(name)
+    if name in library.FORM_NAMES:
+        from .library import forms
+
+        return forms.FORMS[name]
     from . import cool
 
     return cool.FORMS.get(name)
@@ -83,7 +89,7 @@ def _built_in(
 def _function_names() -> list[str]:
     from . import cool
 
-    names = [*FORMS, *cool.FORMS, *FUNCTIONS, *_UNSUPPORTED]
+    names = [*FORMS, *library.FORM_NAMES, *cool.FORMS, *FUNCTIONS, *_UNSUPPORTED]
     return [name for name in names if " " not in name and "~" not in name]
 
 

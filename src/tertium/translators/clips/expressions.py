@@ -320,7 +320,9 @@ class Reader:
         """The engine's name for the template or relation that a fact or pattern begins with."""
         name = head(form) or self.symbol(form, 0, "the name of a template or relation")
         scope = self.scope
-        found = scope.find("deftemplate", name)
+        # With one module, nothing need be known of the relations in earlier sources.
+        is_plain = len(scope.modules) == 1 and "::" not in name
+        found = scope.declare("deftemplate", name) if is_plain else scope.find("deftemplate", name)
         if found is None:
             if "::" in name:
                 raise self.error(f"there is no template named {name}", form, 0)

@@ -36,6 +36,8 @@ def reformat(text: str, module: str) -> str:
         arrow = next(index for index, item in enumerate(items) if is_word(item, "=>"))
         lines = [*_conditions(items[:arrow], _STEP), "=>"]
         lines += [_node(action, _STEP) for action in items[arrow + 1 :]]
+    elif keyword == "definstances":
+        lines = [_instance(item, _STEP) if type(item) is Form else item for item in items]
     elif keyword == "defclass":
         lines = [_broken(item, 2 if "slot" in item[0] else len(item), _STEP) for item in items]
     else:
@@ -61,6 +63,11 @@ def _broken(form: Form, count: int, indent: int) -> str:
     return "(" + _stacked([_line(form[:count], indent), *lines], indent + _STEP) + ")"
 
 
+def _instance(form: Form, indent: int) -> str:
+    named = next((index + 2 for index, item in enumerate(form) if is_word(item, "of")), 2)
+    return _broken(form, named, indent)
+
+
 def _node(node: Node, indent: int) -> str:
     if type(node) is not Form:
         return spelling(node)
@@ -68,8 +75,7 @@ def _node(node: Node, indent: int) -> str:
     if keyword == "assert":
         return f"(assert {_stacked([_node(fact, indent + 8) for fact in node[1:]], indent + 8)})"
     if keyword and keyword.endswith(_OVERRIDING):
-        named = next((i + 2 for i, item in enumerate(node) if is_word(item, "of")), 2)
-        return _broken(node, named, indent)
+        return _instance(node, indent)
     if keyword not in _BLOCKS:
         return f"({_line(node, indent)})"
     count = _BLOCKS[keyword] + 1

@@ -299,7 +299,7 @@ class ProgramReader:
                 self.diagnostics.append(Diagnostic("unknown-global", message, position, hint=hint))
 
     def _check_initial_fact(self) -> None:
-        if self.dialect.prelude or not self.scope.was_used("initial-fact"):
+        if self.dialect.prelude or "initial-fact" not in self.scope.used:
             return
         given = [part.atom for part in walk(tuple(self._alive)) if type(part) is Assert]
         given += [f for s in self._alive if type(s) is Facts for f in s.facts if type(f) is Atom]

@@ -36,7 +36,6 @@ _RESTRICTS = {
     "allowed-instances": ("INSTANCE-NAME",),
     "allowed-values": TYPES,
 }
-_UNCHECKED = ("allowed-classes", "facet", "multifacet")
 _ATTRIBUTES = ("type", "default", "default-dynamic", "range", "cardinality", *_RESTRICTS)
 _RESERVED = ("and", "or", "not", "test", "logical", "exists", "forall", "object")
 
@@ -70,10 +69,17 @@ def read_slot(
     """Reads `(slot name attributes...)`. `extra` says whether it has dealt with an attribute."""
     name = reader.symbol(form, 1, "the name of a slot")
     attributes: dict[str, Form] = {}
+    facets = []
     for index in range(2, len(form)):
         attribute = reader.subform(form, index, "an attribute such as (type ...) or (default ...)")
         keyword = reader.symbol(attribute, 0, "the name of an attribute")
-        if (extra and extra(attribute)) or keyword in _UNCHECKED:
+        if (extra and extra(attribute)) or keyword == "allowed-classes":
+            continue
+        if keyword in ("facet", "multifacet"):
+            value = (
+                reader.argument(attribute, 2) if keyword == "facet" else reader.terms(attribute, 2)
+            )
+            facets.append((reader.symbol(attribute, 1, "the name of a facet"), value))
             continue
         if keyword not in _ATTRIBUTES:
             hint = near_spelling(keyword, _ATTRIBUTES)
@@ -81,6 +87,8 @@ def read_slot(
         if attributes.setdefault(keyword.removesuffix("-dynamic"), attribute) is not attribute:
             raise reader.error(f"slot {name} already has the attribute {keyword}", attribute)
     slot = _constrained(reader, name, multi, attributes)
+    if facets:
+        slot = ClipsSlot(**{**vars(slot), "facets": tuple(facets)})
     default = attributes.get("default")
     if default is None or _is_only(default, "DERIVE"):
         return replace(slot, default=derived_default(slot))

@@ -11,7 +11,7 @@ from ..library.table import LazyFunctions
 _PRIMITIVES = {"halt": Builtin("halt", 0, 0), "fact-index": Builtin("fact-index", 1, 1)}
 CONSTRUCT_KINDS = ("defrule", "deftemplate", "deffacts", "deffunction", "defglobal")
 _SLOT_QUESTIONS = """names default-value cardinality allowed-values range types multip singlep
-    existp defaultp"""
+    existp defaultp facet-existp facet-value"""
 _SETTINGS = """strategy salience-evaluation fact-duplication reset-globals
     dynamic-constraint-checking static-constraint-checking sequence-operator-recognition
     incremental-reset auto-float-dividend beta-memory-resizing"""
@@ -22,7 +22,7 @@ _INDEX = {
     "settings": " ".join(f"get-{name} set-{name}" for name in _SETTINGS.split()),
     "facts": """facts ppfact retract assert-string str-assert fact-existp fact-relation
         fact-slot-value fact-slot-names get-fact-list fact-addressp save-facts load-facts
-        bsave-facts bload-facts""",
+        bsave-facts bload-facts fact-index-to-fact""",
     "agenda": "agenda matches refresh refresh-agenda set-break remove-break show-breaks",
     "templates": " ".join(f"deftemplate-slot-{name}" for name in _SLOT_QUESTIONS.split()),
     "constructs": "rules list-defmodules get-defmodule-list ppdefmodule show-defglobals save bsave"

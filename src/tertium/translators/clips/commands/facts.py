@@ -6,7 +6,7 @@ from ....model.actions import Assert
 from ....model.conditions import Atom
 from ....model.context import Context, FactAddress
 from ....model.errors import ActionError, InputError, near_spelling
-from ....model.program import Table, Template
+from ....model.program import Table, Template, Words
 from ....model.record import Record, identity
 from ....model.source import Source
 from ....model.terms import VOID, String, Value
@@ -143,6 +143,11 @@ def fact_existp(context: Context, fact: Value) -> Value:
     return address is not None and context.fact(address) is not None
 
 
+@FUNCTIONS.define("fact-index-to-fact")
+def fact_index_to_fact(context: Context, index: Value) -> Value:
+    return context.address(integer("fact-index-to-fact", 1, index)) or False
+
+
 @FUNCTIONS.define("fact-relation")
 def fact_relation(context: Context, fact: Value) -> Value:
     atom = _atom(context, "fact-relation", fact)
@@ -204,6 +209,12 @@ def save_facts(context: Context, path: Value, reach: Value = "local", *names: Va
     return False if state(context).old else -1
 
 
+def _length(table: Table) -> int:
+    if isinstance(table.rows, Words):
+        return table.rows.content.count("(") // (1 + len(table.slots))
+    return len(table.rows)
+
+
 @FUNCTIONS.define("load-facts", "bload-facts")
 def load_facts(context: Context, path: Value) -> Value:
     from .loading import source_named
@@ -219,10 +230,13 @@ def load_facts(context: Context, path: Value) -> Value:
         raise ActionError(error.message, error.position, hint=error.hint) from None
     count = 0
     for part in found:
-        for atom in part.atoms() if isinstance(part, Table) else (part,):
-            if any(isinstance(value, Record) for value in (*atom.args, *dict(atom.slots).values())):
-                raise ActionError("a file of facts can hold only constants", atom.position)
-            context.assert_fact(atom)
+        if isinstance(part, Table):
+            context.evaluate(part, {})
+            count += _length(part)
+        elif any(isinstance(value, Record) for value in (*part.args, *dict(part.slots).values())):
+            raise ActionError("a file of facts can hold only constants", part.position)
+        else:
+            context.assert_fact(part)
             count += 1
     context.state.pop("clips.gensym.taken", None)
     return state(context).old or count

@@ -36,6 +36,23 @@ def slot_existp(context: Context, template: Value, slot: Value) -> Value:
     return lexeme(function, 2, slot) in _slots(context, function, template)
 
 
+def _facets(context: Context, function: str, template: Value, slot: Value) -> dict[str, Value]:
+    found = _slots(context, function, template).get(lexeme(function, 2, slot))
+    return dict(getattr(found, "facets", ()))
+
+
+@FUNCTIONS.define("deftemplate-slot-facet-existp")
+def facet_existp(context: Context, template: Value, slot: Value, facet: Value) -> Value:
+    function = "deftemplate-slot-facet-existp"
+    return lexeme(function, 3, facet) in _facets(context, function, template, slot)
+
+
+@FUNCTIONS.define("deftemplate-slot-facet-value")
+def facet_value(context: Context, template: Value, slot: Value, facet: Value) -> Value:
+    function = "deftemplate-slot-facet-value"
+    return _facets(context, function, template, slot).get(lexeme(function, 3, facet), False)
+
+
 def _range(slot: Slot) -> Value:
     if slot.types and not {"INTEGER", "FLOAT"}.intersection(slot.types):
         return False

@@ -93,7 +93,9 @@ class Watcher:
         last, unannounced, just before it gives MAIN the focus. A clear shows no facts going."""
         context = self.context
         if "focus" in self.items:
-            while context.pop_focus():
+            if command == "clear":
+                self._focus("<==", "to", MAIN, None)
+            while command == "reset" and context.pop_focus():
                 pass
             self._focus("==>", "from", MAIN, None)
         if "activations" in self._listening and command == "reset":
