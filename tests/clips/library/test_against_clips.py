@@ -17,7 +17,22 @@ TEXTS = ['""', "a", '"a"', '"aB c"', "abab", '"ñu"', "nil", "TRUE", '"1 2.0 (x)
 FIELDS = [f"(create$ {each})" for each in ("", "a", "a b a b", '1 1.0 "a" nil a', "a b", "3 1 2")]
 FORMATS = [
     f'"<%{layout}{kind}>"'
-    for layout in ("", "6", "-6", "06", ".2", "08.3", "-8.0", ".")
+    for layout in (
+        "",
+        "6",
+        "-6",
+        "06",
+        ".2",
+        "08.3",
+        "-8.0",
+        ".",
+        "+",
+        " 05",
+        "#",
+        "#06",
+        "#.0",
+        "+.3",
+    )
     for kind in "dxofegs"
 ]
 KINDS = {"i": INTEGERS, "n": NUMBERS, "t": TEXTS, "m": FIELDS, "f": FORMATS, "_": ["nil"]}
@@ -28,7 +43,7 @@ SIGNATURES = {
         round abs integer float evenp oddp""",
     "nn": "** atan2 mod div / + - * min max = <> < <= > >=",
     "nnn": "div / + - * min max = <> <",
-    "*": """integerp floatp numberp symbolp stringp lexemep multifieldp not str-length upcase
+    "*": """integerp floatp numberp symbolp stringp lexemep multifieldp not str-byte-length str-length upcase
         lowcase string-to-field length$ first$ rest$ implode$""",
     "**": "eq neq and or str-cat sym-cat create$ str-index str-compare",
     "tt": "str-index str-compare",
@@ -37,7 +52,7 @@ SIGNATURES = {
     "iit": "sub-string",
     "im": "nth$",
     "*m": "member$",
-    "mm": "subsetp",
+    "mm": "subsetp union$ intersection$ difference$",
     "mii": "subseq$ delete$",
     "mii*": "replace$",
     "m**": "delete-member$",

@@ -49,6 +49,7 @@ def test_where_6_30_differs():
     text = (
         '(printout t (round 2.5) (length$ "ab") (str-index "" "ab") (explode$ "?x") (read-number))'
     )
+    assert run('(format t "%3s %" "ñ")', language="clips6.30") == " ñ %"
     assert run(text, "x\n", "clips6.30") == '223("?x")*** READ ERROR ***'
 
 

@@ -17,5 +17,5 @@
 (defmessage-handler ALARM delete after () (assert (all-clear)))
 (assert (fire attic))
 (run)
-(do-for-fact ((?f fire)) TRUE (retract ?f))
+(retract 3)
 (facts)

@@ -82,7 +82,7 @@ def init_slots(world: World, instance: Instance) -> Value:
         raise ActionError("init-slots belongs in the initialisation of an instance")
     for slot in instance.of.slots.values():
         kept = slot.shared and not slot.slot.dynamic and len(world.sharers[slot]) > 1
-        if slot in instance.given or kept or (slot.slot.required and instance.complete):
+        if slot in instance.given or kept:
             continue
         world.put(instance, slot, world.default(instance, slot))
     instance.given.clear()

@@ -18,7 +18,8 @@ from .names import require_class, visible_classes
 def object_pattern(reader: Reader, form: Form, address: Variable | None) -> Atom:
     """As in CLIPS, it matches only the classes that exist when the rule is read."""
     classes = [each for each in visible_classes(reader.scope) if each.reactive]
-    slots: dict[str, Term] = {SELF: address} if address else {}
+    classes = [each for each in classes if reader.dialect.old or not each.predefined]
+    slots: dict[str, Term] = {SELF: address or Field()}
     for index in range(1, len(form)):
         item = reader.subform(form, index, "a slot's pattern, as in (is-a CLASS) or (age ?a)")
         name = reader.symbol(item, 0, "the name of a slot")
@@ -31,6 +32,10 @@ def object_pattern(reader: Reader, form: Form, address: Variable | None) -> Atom
         else:
             classes = _having(reader, item, name, classes)
             slots[name] = _slot(reader, item, any(each.slots[name].multi for each in classes))
+    # Patterns share a memory if they name the same slots, among which CLIPS counts these so.
+    slots.setdefault("is-a", Field())
+    if len(slots) == 2:
+        slots["name"] = Field()
     # The spare alternative makes every pattern's test of the class the same kind of node.
     keys = [None, *[each.key for each in classes]]
     slots[CLASS] = Field(None, tuple((Equals(key),) for key in keys))

@@ -6,7 +6,7 @@ from ....model.actions import Bind
 from ....model.errors import near_spelling
 from ....model.program import Statement
 from ....model.record import walk
-from ....model.terms import Call, Spread, String, Term, Variable
+from ....model.terms import Call, Global, Spread, String, Term, Variable
 from .. import library
 from ..constructs import parameters
 from ..expressions import Reader, find_variable
@@ -196,7 +196,7 @@ def _positional(node: object, names: list[str]) -> str:
 
 def _restriction(reader: Reader, form: Form) -> tuple[tuple[str, ...], Term]:
     """The classes of `(?parameter classes... query)`, and its query if it has one."""
-    has_query = len(form) > 1 and type(form[-1]) is not str
+    has_query = len(form) > 1 and type(form[-1]) in (Form, Global)
     known = hierarchy_of(reader.scope).classes
     classes: list[str] = []
     for index in range(1, max(2, len(form)) - has_query):

@@ -8,11 +8,12 @@ from __future__ import annotations
 from ....model.context import Context
 from ....model.errors import ActionError, InputError
 from ....model.record import Record
-from ....model.source import Position, Source
+from ....model.source import Position
 from ....model.terms import Value
+from ...decoding import read_source
 from ..commands import session
 from ..library.arguments import lexeme, wrong
-from ..library.streams import read_file, write_file
+from ..library.streams import resolve, write_file
 from ..library.table import Functions
 from ..printing import show_slot
 from ..syntax import Form, Mark, Parser, is_word
@@ -52,16 +53,19 @@ def save_instances(context: Context, path: Value, reach: Value = "local", *names
 
 def _load(context: Context, function: str, path: Value, messages: bool) -> Value:
     path = lexeme(function, 1, path)
-    text = read_file(context, path)
-    if text is None:
-        raise ActionError(f"{function}: cannot read the file {path}")
-    parser = Parser(Source(path, text.replace("\r\n", "\n").replace("\r", "\n")))
+    try:
+        parser = Parser(read_source(resolve(context, path), path))
+    except InputError as error:
+        raise ActionError(error.message, hint=error.hint) from None
     count, offset = 0, parser.skip(0)
     while offset < len(parser.text):
         try:
             node, end = parser.node(offset)
             args = _arguments(context, node)
-            _ = make(context, True, *args) if messages else restore(context, *args)
+            if messages:
+                make(context, True, *args)
+            else:
+                restore(context, *args)
         except (InputError, ActionError) as error:
             position = error.position or Position(parser.source, offset)
             kind = type(error) if isinstance(error, ActionError) else ActionError

@@ -47,15 +47,15 @@ FUNCTIONS = LazyFunctions(
     __name__,
     {
         "output": "printout print println",
-        "formatting": "format set-locale",
+        "formatting": "format format~6.30 set-locale",
         "reading": "read read~6.30 readline read-number read-number~6.30 get-char unget-char",
         "files": "open close flush rewind tell seek put-char remove rename chdir dribble-on"
         " dribble-off",
         "strings": "str-cat sym-cat str-length str-compare upcase lowcase sub-string str-index"
-        " str-index~6.30 str-replace string-to-field string-to-field~6.30",
+        " str-byte-length str-index~6.30 str-replace string-to-field string-to-field~6.30",
         "multifields": "delete$ replace$ insert$ delete-member$ replace-member$ subsetp explode$"
         " explode$~6.30 implode$ length length$~6.30 subset str-explode str-implode mv-subseq"
-        " mv-replace mv-delete",
+        " mv-replace mv-delete union$ intersection$ difference$",
         "mathematics": "cos sin tan sec csc cot acos asin atan atan2 asec acsc acot cosh sinh tanh"
         " sech csch coth acosh asinh atanh asech acsch acoth exp log log10 sqrt ** pi deg-rad"
         " rad-deg deg-grad grad-deg round round~6.30 random seed",
@@ -75,8 +75,12 @@ REPLACEABLE = frozenset(
     """mv-append nth member wordp sequencep length subset str-explode str-implode mv-subseq
     mv-replace mv-delete print println atan2 str-replace flush rewind tell seek chdir unget-char
     local-time gm-time void get-error set-error clear-error external-addressp
-    operating-system""".split()  # noqa: SIM905
+    operating-system union$ intersection$ difference$ str-byte-length""".split()  # noqa: SIM905
 )
+
+
+# Calls with a syntax of their own, which `forms.FORMS` reads. They too may be replaced.
+FORM_NAMES = ("try", "with-open-file")
 
 
 def call(name: str, args: tuple[Term, ...], position: Position | None, old: bool = False) -> Term:

@@ -65,3 +65,8 @@ def same(first: Value, second: Value) -> bool:
     if type(first) is not type(second) or first != second:
         return False
     return type(first) is not tuple or all(map(same, first, second))
+
+
+def truncated(real: float) -> int:
+    """C's cast to 64 bits, which gives the least integer for whatever does not fit."""
+    return int(real) if abs(real) < 2**63 else -(2**63)

@@ -10,11 +10,10 @@ from ....model.errors import ActionError, Exit
 from ....model.terms import VOID, Value
 from ..printing import type_name
 from .arguments import integer, lexeme
-from .streams import DIRECTORY, decode, write
+from .streams import DIRECTORY, ERROR, decode, write
 from .table import Functions
 
 FUNCTIONS = Functions()
-ERROR = "clips.error"
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SYSTEMS = {"linux": "LINUX", "darwin": "DARWIN", "win32": "WINDOWS"}
 

@@ -9,8 +9,8 @@ from ....model.context import Builtin, Context
 from ....model.errors import ActionError
 from ....model.terms import VOID, Value
 from ..printing import show
-from .arguments import integer, number
-from .streams import write
+from .arguments import integer, number, truncated
+from .streams import ERROR, write
 from .table import Functions
 
 FUNCTIONS = Functions()
@@ -74,7 +74,8 @@ _REAL: dict[str, Callable[[float], float]] = {
 }
 
 
-def _undefined(function: str, *values: Value) -> ActionError:
+def _undefined(context: Context, function: str, *values: Value) -> ActionError:
+    context.state[ERROR] = "DOMAIN_ERROR"
     return ActionError(f"{function} is not defined for {' and '.join(map(show, values))}")
 
 
@@ -83,7 +84,7 @@ def _real(name: str, function: Callable[[float], float]) -> Builtin:
         try:
             return function(number(name, 1, value))
         except (ValueError, ZeroDivisionError):
-            raise _undefined(name, value) from None
+            raise _undefined(context, name, value) from None
 
     return Builtin(checked, 1, 1)
 
@@ -91,16 +92,11 @@ def _real(name: str, function: Callable[[float], float]) -> Builtin:
 FUNCTIONS.update({name: _real(name, function) for name, function in _REAL.items()})
 
 
-def truncated(real: float) -> int:
-    """C's cast to 64 bits, which gives the least integer for whatever does not fit."""
-    return int(real) if abs(real) < 2**63 else -(2**63)
-
-
 @FUNCTIONS.define("atan2")
 def atan2(context: Context, y: Value, x: Value) -> Value:
     rise, run = number("atan2", 1, y), number("atan2", 2, x)
     if rise == run == 0:
-        raise _undefined("atan2", y, x)
+        raise _undefined(context, "atan2", y, x)
     return math.atan2(rise, run)
 
 
@@ -108,7 +104,7 @@ def atan2(context: Context, y: Value, x: Value) -> Value:
 def power(context: Context, base: Value, exponent: Value) -> Value:
     x, y = number("**", 1, base), number("**", 2, exponent)
     if (x == 0 and y <= 0) or (x < 0 and y % 1):
-        raise _undefined("**", base, exponent)
+        raise _undefined(context, "**", base, exponent)
     try:
         return math.pow(x, y)
     except OverflowError:

@@ -86,6 +86,30 @@ def subsetp(context: Context, some: Value, others: Value) -> Value:
     return all((type(field), field) in present for field in multifield("subsetp", 1, some))
 
 
+def _sets(function: str, values: Fields) -> list[dict[tuple[type, Value], None]]:
+    """Each multifield's distinct fields, in order."""
+    checked = [multifield(function, place, each) for place, each in enumerate(values, 1)]
+    return [dict.fromkeys((type(field), field) for field in each) for each in checked]
+
+
+@FUNCTIONS.define("union$")
+def union(context: Context, *values: Value) -> Value:
+    members = {member: None for each in _sets("union$", values) for member in each}
+    return tuple([field for _, field in members])
+
+
+@FUNCTIONS.define("intersection$")
+def intersection(context: Context, *values: Value) -> Value:
+    first, *others = _sets("intersection$", values) or [{}]
+    return tuple([member[1] for member in first if all(member in each for each in others)])
+
+
+@FUNCTIONS.define("difference$", least=1)
+def difference(context: Context, *values: Value) -> Value:
+    first, *others = _sets("difference$", values)
+    return tuple([member[1] for member in first if not any(member in each for each in others)])
+
+
 def _string(text: Value) -> str:
     """Refusing a symbol is what ends a loop on `(explode$ (readline))` at the end of input."""
     if type(text) is not String:

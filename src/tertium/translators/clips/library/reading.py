@@ -9,8 +9,7 @@ from ....model.context import Context
 from ....model.terms import VOID, String, Value
 from ..tokens import scan, word_value
 from .arguments import integer
-from .environment import ERROR
-from .streams import DRIBBLE, decode, encode, logical_name, open_files, unknown_name
+from .streams import DRIBBLE, ERROR, decode, encode, logical_name, open_files, unknown_name
 from .table import Functions
 
 FUNCTIONS = Functions()

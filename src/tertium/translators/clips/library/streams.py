@@ -22,6 +22,7 @@ TO_STDOUT = frozenset(
 TO_STDERR = frozenset({"stderr", "werror"})
 FILES = "clips.files"
 DRIBBLE = "clips.dribble"
+ERROR = "clips.error"  # what `get-error` gives
 DIRECTORY = "clips.directory"
 
 

@@ -7,7 +7,7 @@ from ....model.terms import VOID, InstanceName, String, Value
 from ..printing import show
 from ..tokens import scan, symbol
 from .arguments import integer, lexeme, wrong
-from .streams import encode, on_bytes
+from .streams import ERROR, encode, on_bytes
 from .table import Functions
 
 FUNCTIONS = Functions()
@@ -46,6 +46,11 @@ def sym_cat(context: Context, *values: Value) -> Value:
 @FUNCTIONS.define("str-length")
 def str_length(context: Context, text: Value) -> Value:
     return len(lexeme("str-length", 1, text))
+
+
+@FUNCTIONS.define("str-byte-length")
+def str_byte_length(context: Context, text: Value) -> Value:
+    return len(encode(lexeme("str-byte-length", 1, text)))
 
 
 @FUNCTIONS.define("str-compare")
@@ -92,8 +97,6 @@ def str_replace(context: Context, text: Value, old: Value, new: Value) -> Value:
 
 @FUNCTIONS.define("string-to-field")
 def string_to_field(context: Context, text: Value) -> Value:
-    from .environment import ERROR
-
     value = scan(lexeme("string-to-field", 1, text))[0]
     context.state[ERROR] = value is VOID and "EOF"
     return "EOF" if value is VOID else value
