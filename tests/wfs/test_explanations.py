@@ -64,6 +64,11 @@ def test_a_proof_does_not_go_round_a_positive_loop():
     assert texts == ["r(c) is true by rule r", "r(b) is true by rule r", "r(a) is given"]
 
 
+def test_a_proof_does_not_rest_on_a_failure_that_it_causes():
+    explanation = started("r :- naf s. s :- naf r and t. t :- t and naf r.").explain("r")
+    assert explanation.children[0].children[0].text == "rule s fails at t"
+
+
 def test_an_overridden_rule():
     session = started(NIXON + "overrides(hawk,dove).")
     lost = session.explain("pacifist(nixon)")
@@ -113,6 +118,12 @@ def test_a_sensor_in_a_proof():
     session.add_sensor("price", {"a": 1}.get, bound=[0])
     assert "price(a,1) is sensed" in str(session.explain("cheap(a)"))
     assert "fails at price(b,?P)" in str(session.explain("cheap(b)"))
+
+
+def test_a_head_with_a_multifield():
+    text = "(deffacts d (l a b)) (defrule w (l ? $?x) => (assert (w z $?x)))"
+    session = tertium.loads(text, format="clips", semantics="well-founded").session()
+    assert kinds(session.explain("(w z b)")) == [("derived", "w"), ("fact", None)]
 
 
 def test_json_is_a_flat_list_of_steps():

@@ -183,6 +183,16 @@ def test_binds_branches_and_loops_feed_asserts():
     assert sorted(printed.split()) == ["1", "3"]
 
 
+def test_a_pattern_depends_on_the_rules_for_its_templates_heirs():
+    text = """(deftemplate a (slot x)) (deftemplate b extends a) (deffacts d (n 1) (n 2) (b (x 3)))
+        (defrule none (n ?x) (not (a (x ?x))) => (assert (none ?x)))
+        (defrule far (n ?x) (not (z ?x)) => (assert (b (x ?x))))
+        (defrule z (n ?x&2) (not (y)) => (assert (z ?x)))
+        (defrule liar (a (x 3)) (not (a (x 4))) => (assert (b (x 4))))"""
+    session = tertium.loads(text, format="jess", semantics="well-founded").session()
+    assert lines(session) == ["b(x->1).", "none(2).", "z(2).", "undefined b(x->4)."]
+
+
 def test_effects_wait_for_the_model():
     printed, _ = clips("""
         (deffacts data (bird tweety) (bird pingu) (penguin pingu))
@@ -213,6 +223,7 @@ def test_commands_are_followed_in_order():
         ("(drop ?f)", "retract (in function drop)"),
         ("(assert (id (gensym*)))", "gensym*"),
         ("(bind ?a (read)) (assert (said ?a))", "read"),
+        ("(assert (size (length$ (find-all-facts ((?t t)) TRUE))))", "fact-set query"),
         ("(while TRUE (assert (again)))", "loop"),
         ("(bind ?*n* (+ ?*n* 1)) (assert (id ?*n*))", "global"),
     ],

@@ -45,6 +45,8 @@ def normalise(rule: Rule) -> list[Rule]:
             head, equations = _extract_calls(head, names_in((rule.condition, head)))
             return [clause(rule, replace(rule.actions[0], atom=head), body + equations)]
         return [clause(rule, rule.actions[0], body)]
+    except RecursionError:
+        raise InputError("this is nested too deeply", rule.position, rule.name) from None
     except InputError as error:
         error.position = error.position or rule.position
         error.rule = error.rule or rule.name

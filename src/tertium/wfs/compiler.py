@@ -47,6 +47,7 @@ class Compiler:
         self.sensors: tuple[Sensor, ...] = ()
         #: The facts' shapes, which are followed only while there are passes.
         self.shapes: set[Shape] = set()
+        self.queries: tuple[Query, ...] = ()
         self.passes: list[Pass] = []
         self.kinds: set[type[Pass]] = set()
         self._only_goals = only_goals
@@ -62,7 +63,7 @@ class Compiler:
         other.shapes, other.kinds = self.shapes.copy(), self.kinds.copy()
         other.passes = [each.copy() for each in self.passes]
         other._statements, other._named = self._statements.copy(), self._named.copy()
-        other._counts = self._counts.copy()
+        other._counts, other.queries = self._counts.copy(), self.queries
         return other
 
     def statements(self) -> Iterator[Item]:
@@ -95,6 +96,8 @@ class Compiler:
                 self._named[statement.name] = statement
             elif type(statement) is Given:
                 self.shapes.add(shape_of(statement.atom))
+            elif type(statement) is Query:
+                self.queries += (statement,)
             ledger.add(_filed_under(statement), _content(statement), (statement, items))
             come.append((statement, items))
         return Edit(
@@ -111,6 +114,8 @@ class Compiler:
             del self._named[statement.name]
         elif type(statement) is Given:
             self.shapes.discard(shape_of(statement.atom))
+        elif type(statement) is Query:
+            self.queries = tuple(query for query in self.queries if query is not statement)
         return self._statements.pop(_filed_under(statement), _content(statement), number)
 
     def _split(self, statement: Item) -> Sequence[Item]:
@@ -175,9 +180,6 @@ class Compiler:
                 added.append(item)
             counts.add(name, item, item)
         return Change(added, removed)
-
-    def has(self, statement: Item) -> bool:
-        return bool(self._find(statement))
 
     def goal(self, condition: Condition, start: float = -1, stop: float = 1e9) -> Condition:
         """`condition` after the passes whose order is from `start` to just below `stop`."""

@@ -5,14 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import NoReturn
 
-from ..model.actions import Assert, Bind, Block, Break, ForEach, If, Modify, Retract, Return
+from ..model.actions import (
+    Assert,
+    Bind,
+    Block,
+    Break,
+    Count,
+    ForEach,
+    If,
+    Modify,
+    Retract,
+    Return,
+    While,
+)
 from ..model.conditions import And, Atom, Condition, Member, Test, Unify
 from ..model.errors import InputError
 from ..model.program import MAIN, Function, Rule
 from ..model.record import Record, replace, rewrite, walk
 from ..model.source import Position
 from ..model.terms import Call, Compound, Global, Sugar, Term, Variable, substitute, variables
-from .scopes import fresh_name
+from .scopes import fresh_name, parts_of
 
 # A conclusion may be derived any number of times, so it cannot wait for input, write, or count.
 _IMPURE = frozenset(
@@ -25,6 +37,10 @@ def split_head(rule: Rule, functions: Mapping[str, Function]) -> list[Rule]:
     """A rule with a single `Assert` for each conclusion of `rule`, then one for its effects."""
     actions = rule.actions
     origin = rule.origin or rule
+    if Call in map(type, parts_of(rule.condition)):
+        for node, _ in reached(rule.condition, functions):
+            if _reads_facts(node):
+                _refuse(rule, "a fact-set query in a condition", getattr(node, "position", None))
     if actions and all(type(a) is Assert and _is_data(a.atom) for a in actions):
         if len(actions) == 1:
             return [rule]
@@ -47,6 +63,11 @@ def conclusion(rule: Rule) -> Atom | None:
     """The head of a rule that has been split, or None for an effect rule."""
     actions = rule.actions
     return actions[0].atom if len(actions) == 1 and type(actions[0]) is Assert else None
+
+
+def _reads_facts(node: Record) -> bool:
+    """What a function reads of working memory is in no dependency graph."""
+    return type(node) is Call and node.library == "core" and node.function == "facts"
 
 
 def _is_data(atom: Atom) -> bool:
@@ -188,7 +209,12 @@ class _Conclusions:
                 needed.update(variables(value))
                 steps.insert(0, Unify(Variable(name), value, position))
         steps += guards
-        if cause := self._impure((*steps, action)):
+        cause = self._impure((*steps, action))
+        if any(map(_reads_facts, (node for node, _ in reached((*steps, action), self._functions)))):
+            cause = "a fact-set query"
+        elif any(type(node) in (Bind, Count, ForEach, While) for node in walk((*steps, action))):
+            cause = "a bind or a loop inside an expression"
+        if cause:
             _refuse(self._rule, f"an assert that depends on {cause}", position)
         self.found.append((steps, action))
 

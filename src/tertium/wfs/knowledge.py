@@ -51,7 +51,7 @@ class Knowledge:
     def load(self, statements: Sequence[Item], facts: Iterable[Fact]) -> None:
         """Compiles the first program. The caller gives the `facts` to the engine, as stored."""
         shapes = shapes_of(facts)
-        self._seen.update(shapes)
+        self._seen.update(dict.fromkeys(shapes))
         givens = [shape.given() for shape in shapes]
         compiler = self.compiler
         items = compiler.edit(statements, (), check=False).items.added
@@ -175,12 +175,11 @@ class Knowledge:
 
     def begin_run(self) -> None:
         """The world may have changed since the last run, so sensors are to be asked again."""
-        if answers := self._answers:
-            if answers.used:
-                self.remove(EPOCH, (answers.epoch,))
-                answers.epoch += 1
-                self.give_epoch()
-            answers.used = True
+        answers = self._answers
+        if answers and answers.any_given():
+            self.remove(EPOCH, (answers.epoch,))
+            answers.epoch += 1
+            self.give_epoch()
 
     def solve(self) -> None:
         engine = self.engine
@@ -211,7 +210,7 @@ class Knowledge:
         """Solves, and gives the condition that the engine can answer `query` by for a while."""
         compiler = self.compiler
         needed = any(each.on_demand for each in compiler.passes) or compiler.wanted([query])
-        temporary = needed and not compiler.has(query)
+        temporary = needed and query not in compiler.queries
         if temporary:
             self._edit([query], ())
         try:

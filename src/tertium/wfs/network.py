@@ -27,11 +27,12 @@ class Network:
         self._by_head: Groups[str, int, None] = Groups()
         self._installed: dict[int, tuple[Sequence[int], Sequence[str]]] = {}
         self._waiting: dict[int, None] = {}
+        self._heirs: frozenset[str] = frozenset()
 
     def copy(self) -> Network:
         other = Network()
         other.graph, other.domains = self.graph.copy(), self.domains.copy()
-        other.effect_rules = self.effect_rules
+        other.effect_rules, other._heirs = self.effect_rules, self._heirs
         other._rules, other._by_head = self._rules.copy(), self._by_head.copy()
         other._installed, other._waiting = self._installed.copy(), self._waiting.copy()
         return other
@@ -101,6 +102,13 @@ class Network:
 
     def _install_waiting(self, engine: Engine) -> None:
         graph = self.graph
+        templates = engine.definitions(Template)
+        for name, template in templates.items():
+            if template.parent and name not in self._heirs:
+                # A pattern matches the facts of its template's heirs, so they are solved as one.
+                self._heirs |= {name}
+                graph.link(name, [template.parent], ())
+                graph.link(template.parent, [name], ())
         moved: dict[int, Stratum] = {}
         for predicate, former in graph.settle().items():
             now = graph.strata[predicate]
@@ -112,7 +120,6 @@ class Network:
                 self._waiting[number] = None
         for stratum in moved.values():
             engine.place(stratum.predicates, _component(stratum))
-        templates = engine.definitions(Template)
         for number in list(self._waiting):
             self._install(engine, number, templates)
             del self._waiting[number]

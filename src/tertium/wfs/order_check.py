@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import islice, takewhile
 
 from ..model.actions import Assert, Modify, Retract
 from ..model.conditions import Atom, Condition, Exists, Forall, Logical, Not, Or
@@ -17,7 +18,6 @@ from ..model.record import Record, identity, walk
 from ..model.terms import Compound, Term, Variable
 from .heads import reached
 from .scopes import atoms, conjuncts
-from .wording import Wording
 
 _MOST_NAMES = 4
 
@@ -34,6 +34,8 @@ class _Analysis:
     def __init__(self, rules: list[Rule], functions: dict[str, Function]) -> None:
         self._makers: dict[str, list[tuple[Rule, Atom]]] = {}
         self._changing: set[str] = set()
+        self._indexes: dict[tuple[str, int | str], dict[object, list[tuple[Rule, Atom]]]] = {}
+        self._rivals: dict[object, list[tuple[Rule, Rule]]] = {}
         for rule in rules:
             matched = {a.address.name: a for a, _ in atoms(rule.condition) if a.address}
             made = []
@@ -52,25 +54,36 @@ class _Analysis:
 
     def warning(self, rule: Rule) -> Diagnostic | None:
         for pattern in _relied_absent(rule):
-            rivals = {
-                maker.name: late
-                for maker in self._making(pattern)
-                if maker is not rule and (late := self._can_follow(maker, rule))
-            }
-            if rivals:
+            # Rules that agree in all this have the same rivals, and there may be thousands.
+            needed = frozenset(a.predicate for a, negative in atoms(rule.condition) if not negative)
+            controls = [_constants(atom) for atom in _controls(rule, self._changing)]
+            key = (rule.module, needed, identity((rule.salience, _constants(pattern), *controls)))
+            if key not in self._rivals:
+                pairs = ((m, self._can_follow(m, rule, needed)) for m in self._making(pattern))
+                found = ((maker, late) for maker, late in pairs if late)
+                self._rivals[key] = list(islice(found, _MOST_NAMES + 2))
+            if rivals := {
+                m.name: late for m, late in self._rivals[key] if m is not rule and late is not rule
+            }:
                 return _diagnostic(rule, pattern, rivals)
         return None
 
     def _making(self, pattern: Atom) -> Iterator[Rule]:
-        makers = self._makers.get(pattern.predicate, ())
+        makers = self._makers.get(pattern.predicate, [])
+        for place, value in _fixed(pattern)[:1]:
+            if (pattern.predicate, place) not in self._indexes:
+                index = self._indexes[pattern.predicate, place] = {}
+                for maker in makers:
+                    index.setdefault(dict(_fixed(maker[1])).get(place), []).append(maker)
+            index = self._indexes[pattern.predicate, place]
+            makers = index.get(value, []) + index.get(None, [])
         return (rule for rule, atom in makers if _may_match(pattern, atom))
 
-    def _can_follow(self, maker: Rule, rule: Rule) -> Rule | None:
+    def _can_follow(self, maker: Rule, rule: Rule, needed: frozenset[str]) -> Rule | None:
         """`maker`, or a rule that it waits for, if that need not fire before `rule` does."""
         if maker.module != rule.module or self._in_other_phase(maker, rule):
             return None
-        needed = [atom for atom, negative in atoms(rule.condition) if not negative]
-        seen = {maker.name, rule.name}
+        seen = {maker.name}
         queue = deque([maker])
         while queue:
             current = queue.popleft()
@@ -78,7 +91,7 @@ class _Analysis:
                 return current
             for atom, negative in atoms(current.condition):
                 # What `rule` needs as well is there by the time that it can fire.
-                if negative or any(a.predicate == atom.predicate for a in needed):
+                if negative or atom.predicate in needed:
                     continue
                 for earlier in self._making(atom):
                     if earlier.name not in seen and earlier.module == rule.module:
@@ -95,6 +108,19 @@ class _Analysis:
             for a in controls[0]
             for b in controls[1]
         )
+
+
+def _fixed(atom: Atom) -> list[tuple[int | str, object]]:
+    """The places that hold a constant, as far as no multifield can have shifted them."""
+    leading = takewhile(lambda term: not getattr(term, "multi", False), atom.args)
+    places: list[tuple[int | str, Term]] = [*enumerate(leading), *atom.slots]
+    return [(p, identity(term)) for p, term in places if not isinstance(term, (Record, tuple))]
+
+
+def _constants(atom: Atom) -> tuple[object, ...]:
+    """`atom` without the names of its variables."""
+    fields = (*enumerate(atom.args), *atom.slots)
+    return atom.predicate, *((p, t.multi if type(t) is Variable else (t,)) for p, t in fields)
 
 
 def _controls(rule: Rule, changing: set[str]) -> list[Atom]:
@@ -165,10 +191,10 @@ def _diagnostic(rule: Rule, pattern: Atom, rivals: dict[str, Rule]) -> Diagnosti
         for name, late in rivals.items()
     ]
     if len(names) > _MOST_NAMES:
-        names[_MOST_NAMES:] = [f"{len(names) - _MOST_NAMES} more"]
+        names[_MOST_NAMES:] = ["another rule"]
     message = (
-        f"the result can depend on rule order: {rule.name} may fire on the absence of "
-        f"{Wording().atom(pattern)} before {' or '.join(names)} asserts it"
+        f"the result can depend on rule order: {rule.name} may fire before "
+        f"{' or '.join(names)} asserts the {pattern.predicate} fact that would block it"
     )
     hint = f"give {rule.name} a lower salience, or run with --semantics well-founded"
     return Diagnostic("rule-order", message, pattern.position or rule.position, rule.name, hint)

@@ -134,14 +134,16 @@ class Answers:
     def __init__(self) -> None:
         self.sensors: tuple[Sensor, ...] = ()
         self.epoch = 0
-        self.used = False
         self._said: dict[int, dict[object, list[Any]]] = {}
 
     def copy(self) -> Answers:
         other = Answers()
-        other.sensors, other.epoch, other.used = self.sensors, self.epoch, self.used
+        other.sensors, other.epoch = self.sensors, self.epoch
         other._said = {epoch: dict(said) for epoch, said in self._said.items()}
         return other
+
+    def any_given(self) -> bool:
+        return bool(self._said.get(self.epoch))
 
     def forget_earlier(self) -> None:
         self._said = {self.epoch: self._said.get(self.epoch, {})}

@@ -18,6 +18,8 @@ from .passes import Given
 
 Fact: TypeAlias = Atom | Table
 
+_BULK_ROWS = 2000
+
 
 class Shape(NamedTuple):
     """`fields` is an arity or the sorted slots. Classical negation is part of `predicate`."""
@@ -172,7 +174,7 @@ def edit_facts(engine: Engine, added: Iterable[Fact], removed: Iterable[Fact]) -
                     withdrawn.append(engine.fact(address))
                     engine.retract(address)
         for fact in added:
-            if isinstance(fact, Table) and not engine.facts(fact.predicate):
+            if _is_bulky(fact) and not engine.facts(fact.predicate):
                 new_predicates.append(fact.predicate)
                 engine.add_facts([fact])
                 continue
@@ -188,6 +190,13 @@ def edit_facts(engine: Engine, added: Iterable[Fact], removed: Iterable[Fact]) -
             engine.retract(address)
         engine.add_facts(withdrawn)
         raise
+
+
+def _is_bulky(fact: Fact) -> bool:
+    if isinstance(fact, Atom):
+        return False
+    rows = fact.rows
+    return (len(rows) if isinstance(rows, list) else len(rows.content) // 10) >= _BULK_ROWS
 
 
 def _lookups(engine: Engine, fact: Fact) -> Iterator[tuple[FactAddress | None, Atom | Row]]:

@@ -10,6 +10,7 @@ from ...engine import Engine
 from ...model.actions import Assert
 from ...model.conditions import And, Atom, Condition, Exists, Field, Not, Or, Test
 from ...model.errors import ActionError
+from ...model.program import Rule
 from ...model.record import Record, identity, replace, walk
 from ...model.terms import (
     Call,
@@ -25,7 +26,7 @@ from ..clauses import without_calls
 from ..matching import is_ground, match_fact
 from ..names import ADDRESS
 from ..ordering import UnsafeError, filtering, ordered
-from ..scopes import certain, conjunction, exposed
+from ..scopes import certain, conjunction, exposed, parts_of
 
 Bindings: TypeAlias = dict[str, Value]
 
@@ -215,19 +216,27 @@ def _is_single(term: Term) -> bool:
     return not term.multi if type(term) is Variable else not isinstance(term, Record)
 
 
-def head_instance(action: Assert, atom: Atom) -> tuple[Bindings, list[Condition]] | None:
+def head_instance(
+    rule: Rule, action: Assert, atom: Atom
+) -> tuple[Bindings, list[Condition]] | None:
     """What must hold for `action` to conclude `atom`: values of variables, and tests."""
     head = action.atom
     computed: list[tuple[Term, Value]] = []
     bindings = match_fact(head, atom, computed)
-    spliced = any(type(term) is Variable and term.multi for term in head.args)
-    if action.splice and head.args and (spliced or len(head.args) != len(atom.args)):
+    if action.splice and head.args and (len(head.args) != len(atom.args) or _splices(rule, head)):
         bindings = {}
         computed = [(Multifield(head.args), atom.args)] if is_ground(atom) else []
     if bindings is None:
         return None
     checks = (pair for pair in computed if not any(type(node) is Field for node in walk(pair[0])))
     return bindings, [Test(Call("eq", pair, "core")) for pair in checks]
+
+
+def _splices(rule: Rule, head: Atom) -> bool:
+    parts = parts_of((rule.condition, head))
+    multi = {part.name for part in parts if type(part) is Variable and part.multi}
+    multi |= {p.variable.name for p in parts if type(p) is Field and p.multi and p.variable}
+    return any(type(term) is Variable and term.name in multi for term in head.args)
 
 
 def key_of(atom: Atom) -> object:

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...model.actions import Assert
-from ...model.conditions import And, Atom, Condition, Exists, Not, Or
+from ...model.conditions import And, Atom, Condition, Exists, Not, Or, Test
 from ...model.program import Rule
 from ...model.record import Record, identity
-from ...model.terms import Truth, substitute
+from ...model.terms import Call, Multifield, Truth, substitute
 from ..explanation import Explanation
 from ..wording import Wording
 from .evidence import Bindings, Evidence, Failure, Premise, alternatives, head_instance, key_of
@@ -22,10 +22,12 @@ _WITNESSES = 3
 
 
 class Way(NamedTuple):
-    """How a step was reached: off the main line, and from a false atom."""
+    """How a step was reached: off the main line, from a false atom, and for the proof of an atom
+    of which component and stamp."""
 
     aside: bool = False
     from_false: bool = False
+    proving: tuple[int, int] | None = None
 
 
 class Candidate(NamedTuple):
@@ -54,10 +56,18 @@ class Heads:
             by_first.values() if first is None else (by_first.get(k, ()) for k in (None, first))
         )
         for _, rule, action in sorted(entry for group in groups for entry in group):
-            if instance := head_instance(action, atom):
+            if instance := head_instance(rule, action, atom):
                 bindings, tests = instance
                 body = And((rule.condition, *tests)) if tests else rule.condition
                 yield Candidate(rule, action.atom, body, bindings)
+
+
+def _is_head(literal: Condition) -> bool:
+    """Whether this is the test that `head_instance` makes of a head's multifield."""
+    match literal:
+        case Test(Call("eq", (Multifield(), tuple()))):
+            return True
+    return False
 
 
 def _first(atom: Atom) -> object:
@@ -90,7 +100,9 @@ class Explainer(ABC):
             step = self._steps[key] = self.begin(atom)
         if id(step) not in self._filled:
             aside = way.aside or (way.from_false and step.truth is Truth.FALSE)
-            (self._side if aside else self._main).append((step, atom, Way(aside)))
+            (self._side if aside else self._main).append(
+                (step, atom, Way(aside, False, way.proving))
+            )
         return step
 
     def finish(self) -> None:
@@ -110,7 +122,7 @@ class Explainer(ABC):
         return self.wording.condition(substitute(literal, bindings))
 
     def reasons(self, premises: Iterable[Premise], way: Way) -> list[Explanation]:
-        return [self.holds(literal, bindings, way) for literal, bindings in premises]
+        return [self.holds(*premise, way) for premise in premises if not _is_head(premise.literal)]
 
     def holds(self, literal: Condition, bindings: Bindings, way: Way) -> Explanation:
         if type(literal) is Atom:

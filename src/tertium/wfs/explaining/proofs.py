@@ -6,7 +6,8 @@ from collections.abc import Callable
 from functools import partial
 
 from ...model.collector import collector_paused
-from ...model.conditions import Aggregate, Atom, Condition, Member, Not, Or, Unify
+from ...model.conditions import Aggregate, And, Atom, Condition, Member, Not, Or, Unify
+from ...model.errors import LimitError
 from ...model.program import Mutex, Program, Query, Rule
 from ...model.record import Record, rewrite, walk
 from ...model.terms import Compound, Truth, Variable, substitute, variables
@@ -36,7 +37,10 @@ def explain(
     knowledge: Knowledge, goal: Atom, show: Callable[[Atom], str] | None, program: Program
 ) -> Explanation:
     with knowledge.asking(Query(condition := layers.expand_goal(goal))), collector_paused():
-        return _Prover(knowledge, show, program).explain(condition)
+        try:
+            return _Prover(knowledge, show, program).explain(condition)
+        except RecursionError:
+            raise LimitError("a formula or a term is nested too deeply to be explained") from None
 
 
 class _Prover(Explainer):
@@ -207,7 +211,7 @@ class _Prover(Explainer):
             label = substitute(rule.label, match)
             step.text += f" by rule {author(rule).name}"
             attribute(step, rule, match)
-            step.children = self.reasons(premises, way)
+            step.children = self.reasons(premises, way._replace(proving=self._age(atom)))
         elif atom.predicate.startswith(AUXILIARY):
             step.kind, step.text = "fact", f"{self.wording.atom(atom)} is given"
         for opposer in opposers[:_MOST_RULES]:
@@ -253,7 +257,7 @@ class _Prover(Explainer):
                 attribute(step.children[-1], rule, bindings)
                 continue
             if failure := self.evidence.failure(body, bindings):
-                failed.append((rule, bindings, failure))
+                failed.append((rule, bindings, self._earlier(body, bindings, failure, way)))
                 continue
             for match in self.evidence.matches(body, bindings, possible=True)[:_MOST_RULES]:
                 instance = atom if is_ground(atom) else substitute(head, match)
@@ -269,6 +273,21 @@ class _Prover(Explainer):
             step.children.append(Explanation("failed", text, Truth.FALSE))
         if not step.children:
             step.text += ": no fact or rule gives it"
+
+    def _earlier(self, body: Condition, bindings: Bindings, failure: Failure, way: Way) -> Failure:
+        """Another failure of `body`, if this one is due to the atom being proved or a later one."""
+        literals = self.evidence.literals(body, bindings)
+        while way.proving and type(literal := failure.literal) is Not:
+            if type(literal.condition) is not Atom:
+                break
+            age = self._age(substitute(literal.condition, failure.matches[0]))
+            if not age or age[0] != way.proving[0] or age[1] < way.proving[1]:
+                break
+            literals = [*literals[: failure.passed], *literals[failure.passed + 1 :]]
+            if (other := self.evidence.failure(body := And(tuple(literals)), bindings)) is None:
+                break
+            failure, literals = other, self.evidence.literals(body, bindings)
+        return failure
 
     # Priorities
 
