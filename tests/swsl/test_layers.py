@@ -151,6 +151,7 @@ CASES = {
         "r(?)",
         "r(1) r(2) r(3)",
     ),
+    "a goal's own spelling": ("a :=: b. p(g(a)).", "p(g(b))", "p(g(b))"),
     "congruence keeps arities apart": (
         "f(a) :=: g(c). p(f(a,x)). q(g(c,x)). r(1). r(2) :- p(?X), q(?X).",
         "r(?)",

@@ -8,15 +8,16 @@ by leaving negations out. So demands are two-valued, and cover all that an answe
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
+from itertools import groupby
 
 from ...model.actions import Assert
 from ...model.conditions import Aggregate, And, Atom, Condition, Exists, Not, Or
 from ...model.program import Rule
 from ...model.record import replace
-from ...model.terms import Term, Variable
+from ...model.terms import Term, Variable, substitute, variables
 from ..layers.formulas import atoms_in, subformulas, with_atoms
 from ..names import AUXILIARY, digest
-from .planning import Planner, Variant
+from .planning import Call, Planner, Variant
 from .procedures import NOTHING, Procedure
 
 
@@ -44,6 +45,7 @@ class Magic:
         for variant in guarded:
             self._variants.setdefault(variant[0], []).append(variant)
         self._names: dict[Variant, str] = {}
+        self._questions: set[str] = set()
         # A negation can stay if it is over predicates that are two-valued and need no demand.
         self._unsettled = spread([p.head.predicate for p in self._variants if p.head], planner)
         self._unsettled.update(filter(planner.graph.three_valued, planner.rules))
@@ -91,12 +93,34 @@ class Magic:
 
     def _demands(self, variant: Variant, guard: tuple[Condition, ...]) -> Iterator[Rule]:
         plan = self._planner.plans.get(variant)
-        for call in plan.calls if plan else ():
-            if call.variant in self._guarded:
+        calls = [call for call in (plan.calls if plan else ()) if call.variant in self._guarded]
+        for _, group in groupby(calls, lambda call: (id(call.atom), id(call.before))):
+            first, *others = group
+            context = (*guard, *map(self._possible, first.before))
+            if len(others) > 1:
+                yield from self._shared_demands(variant[0], context, [first, *others])
+                continue
+            for call in (first, *others):
                 head = self._guard(call.variant, call.match.passed.values())
-                body = (*guard, *map(self._possible, call.before), *call.match.equations)
                 if head not in guard:
-                    yield _helper(variant[0], head, And(body))
+                    yield _helper(variant[0], head, And((*context, *call.match.equations)))
+
+    def _shared_demands(
+        self, caller: Procedure, context: tuple[Condition, ...], calls: list[Call]
+    ) -> Iterator[Rule]:
+        """Atoms that are alike share a question, so m of them on n rules cost m + n rules."""
+        atom, bound = calls[0].atom, calls[0].bound
+        names = {name: Variable(f"V{place}#") for place, name in enumerate(variables(atom))}
+        asked = tuple([v for name, v in variables(atom).items() if name in bound])
+        callees = [self._guard(call.variant, ()).predicate for call in calls]
+        name = f"{AUXILIARY}question {digest((substitute((atom, asked), names), callees))}"
+        yield _helper(caller, Atom(name, asked), And(context))
+        if name not in self._questions:
+            self._questions.add(name)
+            for call in calls:
+                head = self._guard(call.variant, call.match.passed.values())
+                body = And((Atom(name, asked), *call.match.equations))
+                yield _helper(call.match.callee, *substitute((head, body), names))
 
     def _estimates(self, predicate: str) -> Iterator[Rule]:
         instances = self._planner.instances.values()

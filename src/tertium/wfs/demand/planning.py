@@ -8,6 +8,7 @@ but only from the instances that others have asked for.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from copy import copy
 from typing import NamedTuple
 
 from ...model.conditions import Aggregate, And, Atom, Condition, Exists, Not, Or, Unify
@@ -31,6 +32,7 @@ class Call(NamedTuple):
     """An atom of a body meets a rule. `before` are the conditions that are evaluated first."""
 
     atom: Atom
+    bound: Names
     before: tuple[Condition, ...]
     negative: bool
     match: Match
@@ -78,6 +80,13 @@ class Planner:
         self.instances: dict[tuple[Procedure, object], Procedure] = {}
         self._incomplete: set[Variant] = set()
         self._consulted: dict[Variant, dict[Variant, None]] = {}
+
+    def fork(self) -> Planner:
+        """For further queries on the same rules, which change none of the plans so far."""
+        other = copy(self)
+        other.plans, other.instances = self.plans.copy(), self.instances.copy()
+        other._incomplete, other._consulted = self._incomplete.copy(), {}
+        return other
 
     def is_recursive(self, caller: Procedure, predicate: str) -> bool:
         stratum = self.graph.stratum
@@ -209,7 +218,7 @@ class _Body:
         rules = self._planner.rules[atom.predicate].candidates(atom)
         matches = filter(None, [match(atom, state.bound, rule) for rule in rules])
         fitted = [self._tamed(self._fitted(found, atom, state), state) for found in matches]
-        return [Call(atom, state.before, state.negative, found) for found in fitted]
+        return [Call(atom, state.bound, state.before, state.negative, found) for found in fitted]
 
     def _fitted(self, found: Match, atom: Atom, state: _State) -> Match:
         """`call(p(?Y))` cannot bind the ?X of `call(?X) :- ?X`, but can use its instance for p."""

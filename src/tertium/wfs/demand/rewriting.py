@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from copy import copy
+from typing import NamedTuple
 
 from ...model.conditions import Aggregate, Atom, Field, Not
 from ...model.errors import Diagnostic
@@ -26,6 +28,14 @@ _MOST_RULES = 500
 _HINT = "bind more of its arguments, in the goal or in an earlier condition"
 
 
+class _State(NamedTuple):
+    procedures: list[Procedure]
+    givens: list[Given]
+    output: list[Item]
+    warnings: list[Diagnostic]
+    planner: Planner | None
+
+
 class Demand(Pass):
     """Evaluates on demand the rules whose variables only a caller can bind.
 
@@ -39,17 +49,28 @@ class Demand(Pass):
     def __init__(self, everything: bool = False) -> None:
         self.warnings: list[Diagnostic] = []
         self._everything = everything
-        self._procedures: list[Procedure] = []
-        self._givens: list[Given] = []
-        self._output: list[Item] = []
+        self._state = _State([], [], [], [], None)
+        # A goal is added, answered and removed: what was added, the state before, and the way back.
+        self._undo: tuple[list[Item], _State, Change] | None = None
 
     def copy(self) -> Demand:
-        other = Demand()
-        vars(other).update(vars(self))
-        return other
+        return copy(self)
 
     def update(self, change: Change) -> Change:
-        procedures = self._procedures
+        undo, self._undo = self._undo, None
+        if undo and not change.added and list(change.removed) == undo[0]:
+            _, self._state, output = undo
+        else:
+            before = self._state
+            self._state = self._after(change)
+            output = _difference(before.output, self._state.output)
+            if not change.removed and before.planner:
+                self._undo = (list(change.added), before, Change(output.removed, output.added))
+        self.warnings = self._state.warnings
+        return output
+
+    def _after(self, change: Change) -> _State:
+        procedures, givens, output, warnings, planner = self._state
         if going := Counter(item for item in change.removed if type(item) is not Given):
             kinds = {heads[0].predicate if heads else None for heads in map(heads_of, going)}
             procedures = [
@@ -58,14 +79,17 @@ class Demand(Pass):
                 if (p.head and p.head.predicate) not in kinds or not _take(going, p.item)
             ]
         new = [Procedure(item) for item in change.added if isinstance(item, Rule | Query)]
-        self._procedures = procedures + new
         gone = [item for item in change.removed if type(item) is Given]
-        self._givens = [given for given in self._givens if given not in gone]
-        self._givens += [item for item in change.added if type(item) is Given]
-        rewriting = _Rewriting(self._procedures, self._givens)
-        before, self._output = self._output, rewriting.output(self._everything)
-        self.warnings = rewriting.warnings
-        return _difference(before, self._output)
+        givens = [given for given in givens if given not in gone]
+        givens += [item for item in change.added if type(item) is Given]
+        if change.removed or any(type(item) is not Query for item in change.added):
+            planner = None
+        asked = [atom.predicate for procedure in new for atom in procedure.atoms]
+        if planner and not self._everything and planner.watched.isdisjoint(asked):
+            return _State(procedures + new, givens, [*output, *change.added], warnings, planner)
+        rewriting = _Rewriting(procedures + new, givens, planner and planner.fork())
+        output = rewriting.output(self._everything)
+        return _State(procedures + new, givens, output, rewriting.warnings, rewriting.planner)
 
 
 def _take(counts: Counter[Item], item: Item) -> bool:
@@ -82,17 +106,20 @@ def _difference(before: list[Item], after: list[Item]) -> Change:
 
 
 class _Rewriting:
-    def __init__(self, procedures: list[Procedure], givens: list[Given]) -> None:
+    def __init__(
+        self, procedures: list[Procedure], givens: list[Given], planner: Planner | None
+    ) -> None:
         self.warnings: list[Diagnostic] = []
         self._procedures = procedures
         self._givens = givens
         self._unsafe = [p for p in procedures if not p.is_safe(NOTHING)]
+        self.planner = planner or self._planner(may_turn=False)
 
     def _planner(self, may_turn: bool) -> Planner:
         return Planner(self._procedures, {given.atom.predicate for given in self._givens}, may_turn)
 
     def output(self, everything: bool) -> list[Item]:
-        planner = self._planner(may_turn=False)
+        planner = self.planner
         roots, guarded = self._as_needed(planner)
         faulty = self._judge(planner, roots, guarded)
         if everything and not faulty and all(map(_is_logic, self._procedures)):

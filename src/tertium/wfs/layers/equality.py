@@ -1,7 +1,7 @@
 """Equality with congruence: what holds of a term holds of every term that is equal to it.
 
 Facts are copied across equal arguments. Inside terms, where copying need not end (`a :=: f(a)`),
-patterns match modulo equality instead, and congruence relates the terms that facts and heads have.
+patterns match modulo equality instead, and congruence relates the terms that the program has.
 """
 
 from __future__ import annotations
@@ -12,12 +12,22 @@ from itertools import count
 from ...model.conditions import And, Atom, Condition, Member, Not, Or, Test, Unify
 from ...model.logic import EQUAL
 from ...model.program import Mutex, Rule
-from ...model.record import replace
+from ...model.record import replace, walk
 from ...model.terms import Call, Compound, Term, Variable
 from ..names import AUXILIARY
 from ..ordering import is_safe
 from ..passes import Given, Item
-from .formulas import axiom, body_of, heads_of, subformulas, test, with_atoms, with_body, with_head
+from .formulas import (
+    atoms_in,
+    axiom,
+    body_of,
+    heads_of,
+    subformulas,
+    test,
+    with_atoms,
+    with_body,
+    with_head,
+)
 from .hilog import APPLIES, IS_TRUE
 from .layer import COMPILED, Layer
 from .shapes import STORE, Shape, set_apart, shape_of, values_of
@@ -26,6 +36,7 @@ _STATED = f"{AUXILIARY}stated equal"
 _STEP = f"{AUXILIARY}one step equal"
 SAME = f"{AUXILIARY}equal"  # between different terms only
 _PARTS = f"{AUXILIARY}parts"  # a compound, itself short of the last argument, and that argument
+_ROW = (Variable("Whole#"), Variable("Front#"), Variable("Last#"))
 _EQUATION = Shape(EQUAL, 2)
 
 _X, _Y, _Z, _F, _G, _A, _B = map(Variable, "XYZFGAB")
@@ -35,6 +46,7 @@ class Equality(Layer):
     """The features are the shapes that are "defined", and the predicates that are "opposed"."""
 
     order = 40
+    on_demand = True
 
     def survey(self, item: Item) -> Iterable[tuple[str, object]]:
         for head in heads_of(item):
@@ -68,11 +80,15 @@ class Equality(Layer):
                 return (item, *_listings(axiom("equality", item.atom, item.atom), every=True))
             store, rule = set_apart(item)
             return (*self.rewrite(store), *self.rewrite(rule))
+        if not self._has_equations:
+            return (with_body(item, self.goal(body_of(item))),)
+        asked = [v for atom in atoms_in(body_of(item)) for v in values_of(atom) if _is_ground(v)]
+        listings = [axiom("equality", Atom(_PARTS, _ROW), _taking_apart(term)) for term in asked]
         item = with_body(item, self.goal(body_of(item)))
-        if type(item) is not Rule or not heads_of(item) or not self._has_equations:
-            return (item,)
+        if type(item) is not Rule or not heads_of(item):
+            return (item, *listings)
         (head,) = heads_of(item)
-        listings = () if head.predicate == IS_TRUE else _listings(item, every=False)
+        listings += () if head.predicate == IS_TRUE else _listings(item, every=False)
         if shape_of(head) == _EQUATION:
             item = with_head(item, replace(head, predicate=_STATED))
         elif ("opposed", head.predicate) in self.features:
@@ -126,13 +142,21 @@ def _listings(rule: Rule, every: bool) -> Iterator[Rule]:
     ]
     if not built or not is_safe(rule) or _is_generic(rule):
         return
-    row = (Variable("Whole#"), Variable("Front#"), Variable("Last#"))
     for value in built:
         is_atomic = [Call(f"is-{kind}", (value,), "core") for kind in ("number", "lexeme")]
         worth = Test(Call("not", (Call("or", tuple(is_atomic), "core"),), "core"))
         guard = (worth,) if type(value) is Variable else ()
-        body = And((rule.condition, *guard, Member(row, Call("parts", (value,), "swsl"))))
-        yield replace(with_head(with_body(rule, body), Atom(_PARTS, row)), label=None)
+        body = And((rule.condition, *guard, _taking_apart(value)))
+        yield replace(with_head(with_body(rule, body), Atom(_PARTS, _ROW)), label=None)
+
+
+def _taking_apart(term: Term) -> Member:
+    return Member(_ROW, Call("parts", (term,), "swsl"))
+
+
+def _is_ground(term: Term) -> bool:
+    """Whether this is a compound that congruence can be told of in advance."""
+    return type(term) is Compound and all(type(part) is Compound for part in walk(term))
 
 
 def _is_generic(rule: Rule) -> bool:
@@ -163,11 +187,13 @@ class _Matcher:
 
     def atom(self, atom: Atom) -> Condition:
         if _is_equation(atom):
+            if all(type(side) is not Compound or _is_ground(side) for side in atom.args):
+                return Or((Unify(*atom.args), atom))
             return self._equation(*atom.args)
-        if not any(type(value) is Compound for value in values_of(atom)):
+        if all(type(value) is not Compound or _is_ground(value) for value in values_of(atom)):
             return atom
         before: list[Condition] = []
-        values = [self._opened(value, before) for value in values_of(atom)]
+        values = [v if _is_ground(v) else self._opened(v, before) for v in values_of(atom)]
         return And((replace(shape_of(atom).atom(values), position=atom.position), *before))
 
     def _opened(self, term: Term, conditions: list[Condition]) -> Term:
