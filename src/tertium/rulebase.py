@@ -104,10 +104,16 @@ class RuleBase:
     def dumps(self, format: str | None = None, *, compile: bool = False) -> str:
         """The program as source text. `compile` gives the normal rules that priorities, classical
         negation and the other logic features are turned into."""
-        write = translators.named(format or self.language or "swsl").function("writer")
-        program = self._description[0].earlier
-        if compile:
+        from .wfs.exporting import as_productions, recovered
+
+        target = translators.named(format or self.language or "swsl")
+        write, program = target.function("writer"), self._description[0].earlier
+        if target.production and self.semantics == "well-founded":
+            program = as_productions(self._prototype._compiled())
+        elif compile:
             program = replace(self._prototype._compiled(), language=program.language)
+        elif not target.production:
+            program = recovered(program)
         text: str = write(program)
         return text
 

@@ -31,7 +31,11 @@ class Format(Record):
 
     `marks` is a regular expression that only this language's files match, and chooses among
     languages that share a suffix; the first of them is the default. `opening` is one for the start
-    of a file, after any comments, and serves when the suffix says nothing.
+    of a file, after any comments, and serves when the suffix says nothing. `recognise` names a
+    function of the text, for where `marks` would not do.
+
+    The engines of a `production` language know no well-founded negation, so a logic program is
+    made into production rules before it is written in one.
 
     A `quiet` language prints no result in production semantics unless it is asked to. One that
     `keeps_bytes` passes a legacy code page through to its output. With `cons_lists`, a caller's
@@ -50,6 +54,8 @@ class Format(Record):
     full_stop: str = ""
     marks: str | None = None
     opening: str | None = None
+    recognise: str | None = None
+    production: bool = False
     quiet: bool = False
     keeps_bytes: bool = False
     cons_lists: bool = False
@@ -86,6 +92,7 @@ _CLIPS = Format(
     "clips",
     ".clips",
     (".clp", ".clips", ".bat", ".fct"),
+    writer=".clips.writer:write",
     library="functions",
     goal="read_goal",
     show="show",
@@ -93,6 +100,7 @@ _CLIPS = Format(
     opening=r"\(",
     quiet=True,
     keeps_bytes=True,
+    production=True,
 )
 
 _NT = Format(
@@ -108,8 +116,16 @@ _NT = Format(
 
 _ROWS = (
     _CLIPS,
-    replace(_CLIPS, name="clips6.30", suffixes=(), reader="read_630", opening=None),
-    replace(_CLIPS, name="jess", suffixes=(".jess",), opening=None),
+    replace(_CLIPS, name="clips6.30", suffixes=(), reader="read_630", writer=None, opening=None),
+    replace(
+        _CLIPS,
+        name="jess",
+        module=".jess",
+        suffixes=(".jess", ".clp"),
+        writer="write",
+        show=".clips:show",
+        recognise=".jess.recognition:is_jess",
+    ),
     Format(
         "swsl",
         ".swsl",
@@ -143,6 +159,15 @@ _ROWS = (
         opening="<",
         marks=r"<(?:\w+:)?RDF\s",
     ),
+    Format(
+        "durable",
+        ".durable",
+        (".json", ".jsonl"),
+        library="library",
+        marks=r'"run"\s*:|\$(?:state|flow)"\s*:|"ruleset"\s*:',
+        quiet=True,
+    ),
+    Format("python", "tertium.rules.callbacks", reader=None, library="library"),
 )
 
 FORMATS: dict[str, Format] = {row.name: row for row in _ROWS}
@@ -175,7 +200,13 @@ def detect(source: Source) -> Format:
             f"{source.name}: cannot tell which language this is",
             hint=f"name it with --from, or format= in Python: {', '.join(FORMATS)}",
         )
-    return next((row for row in rows if row.marks and re.search(row.marks, sample)), rows[0])
+    return next((row for row in rows if _is_marked(row, sample)), rows[0])
+
+
+def _is_marked(row: Format, sample: str) -> bool:
+    if row.recognise:
+        return bool(row.function("recognise")(sample))
+    return bool(row.marks and re.search(row.marks, sample))
 
 
 _libraries: dict[str, Library] = {}

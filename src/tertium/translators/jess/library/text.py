@@ -1,0 +1,197 @@
+"""Functions on text, and input and output."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from ....model.context import Context
+from ....model.errors import ActionError
+from ....model.terms import VOID, InstanceName, String, Value
+from ...clips import library
+from ...clips.library.arguments import lexeme, multifield, number
+from ...clips.library.streams import logical_name, write
+from ...clips.library.table import Functions
+from ...clips.tokens import scan_all, symbol
+from ..printing import display, show
+from ..syntax import value_of
+
+FUNCTIONS = Functions()
+_ROUTERS = {"WSTDOUT": "t", "WSTDIN": "t", "WSTDERR": "stderr"}
+_DIRECTIVE = re.compile(r"%([-+ 0#]*\d{0,6}(?:\.\d{0,3})?)[lh]?(.)", re.DOTALL)
+_POSIX_CLASSES = {
+    "Alpha": "a-zA-Z", "Digit": "0-9", "Alnum": "a-zA-Z0-9", "Upper": "A-Z", "Lower": "a-z",
+    "Space": r"\s", "Blank": r" \t", "XDigit": "0-9a-fA-F", "Punct": r"!-/:-@\[-`{-~",
+}  # fmt: skip
+
+
+def router(function: str, value: Value) -> str:
+    name = logical_name(function, value)
+    return _ROUTERS.get(name, name)
+
+
+def whole(function: str, place: int, value: Value) -> int:
+    """Jess takes a float for an integer, and drops its fraction."""
+    return value if type(value) is int else int(number(function, place, value))
+
+
+def _text(function: str, place: int, value: Value) -> str:
+    return show(value) if type(value) in (int, float) else lexeme(function, place, value)
+
+
+@FUNCTIONS.define("printout")
+def printout(context: Context, name: Value, *values: Value) -> Value:
+    parts = ["\n" if type(value) is str and value == "crlf" else display(value) for value in values]
+    write(context, "".join(parts), router("printout", name))
+    return None
+
+
+@FUNCTIONS.define("format")
+def format_(context: Context, name: Value, control: Value, *values: Value) -> Value:
+    arguments = enumerate(values, 3)
+
+    def convert(directive: re.Match[str]) -> str:
+        layout, conversion = directive.groups()
+        if conversion in "n%":
+            return "\n" if conversion == "n" else "%"
+        place, value = next(arguments, (0, None))
+        if not place or conversion not in "sdioxXceEfgG":
+            raise ActionError(f"format has no value for, or no directive, {directive[0]}")
+        if conversion == "c" and type(value) is int:
+            return f"%{layout}s" % chr(value % 0x10000)
+        if conversion in "sc":
+            return f"%{layout}s" % display(value)[: 1 if conversion == "c" else None]
+        convert = whole if conversion in "dioxX" else number
+        return f"%{layout}{conversion}" % convert("format", place, value)
+
+    text = _DIRECTIVE.sub(convert, lexeme("format", 2, control))
+    write(context, text, router("format", name))
+    return String(text)
+
+
+def _joined(values: tuple[Value, ...]) -> str:
+    return "".join([show(v)[1:-1] if type(v) is tuple else display(v) for v in values])
+
+
+@FUNCTIONS.define("str-cat")
+def str_cat(context: Context, *values: Value) -> Value:
+    return String(_joined(values))
+
+
+@FUNCTIONS.define("sym-cat")
+def sym_cat(context: Context, *values: Value) -> Value:
+    return symbol(_joined(values))
+
+
+@FUNCTIONS.define("str-compare")
+def str_compare(context: Context, first: Value, second: Value) -> Value:
+    """As Java's `compareTo`: by how much the first characters that differ do."""
+    left, right = _text("str-compare", 1, first), _text("str-compare", 2, second)
+    differences = (ord(a) - ord(b) for a, b in zip(left, right, strict=False) if a != b)
+    return next(differences, len(left) - len(right))
+
+
+@FUNCTIONS.define("sub-string")
+def sub_string(context: Context, first: Value, last: Value, value: Value) -> Value:
+    start, end = whole("sub-string", 1, first) - 1, whole("sub-string", 2, last)
+    text = _text("sub-string", 3, value)
+    if not 0 <= start <= end <= len(text):
+        raise ActionError(f"sub-string: {first}..{last} is outside a text of {len(text)}")
+    return String(text[start:end])
+
+
+@FUNCTIONS.define("upcase")
+def upcase(context: Context, value: Value) -> Value:
+    text = _text("upcase", 1, value).upper()
+    return String(text) if type(value) is String else symbol(text)
+
+
+@FUNCTIONS.define("lowcase")
+def lowcase(context: Context, value: Value) -> Value:
+    text = _text("lowcase", 1, value).lower()
+    return String(text) if type(value) is String else symbol(text)
+
+
+@FUNCTIONS.define("asc")
+def asc(context: Context, value: Value) -> Value:
+    if not (text := _text("asc", 1, value)):
+        raise ActionError("asc needs at least one character")
+    return ord(text[0])
+
+
+@lru_cache(maxsize=256)
+def compiled(expression: str) -> re.Pattern[str]:
+    """A Java regular expression. Raises ValueError if Python's cannot say the same."""
+
+    def translate(part: re.Match[str], inside: bool = False) -> str:
+        text = part[0]
+        if text.startswith("\\Q"):
+            return re.escape(text[2:].removesuffix("\\E"))
+        if ranges := _POSIX_CLASSES.get(text[3:-1]) if text.startswith("\\p{") else None:
+            return ranges if inside else f"[{ranges}]"
+        if text[0] == "[":
+            if "&&" in text or re.search(r"(?<!\\)\[", text[1:]):
+                raise ValueError(f"Tertium cannot combine character classes, as in /{expression}/")
+            return re.sub(r"\\p\{\w+\}|\\.", lambda inner: translate(inner, True), text)
+        return {"(?<": "(?P<", "\\z": "\\Z"}.get(text, text)
+
+    parts = r"\\Q.*?(?:\\E|\Z)|\\p\{\w+\}|\\.|\[(?:\\.|[^\]])+\]|\(\?<(?=\w)"
+    try:
+        return re.compile(re.sub(parts, translate, expression), re.ASCII)
+    except (re.error, OverflowError) as error:
+        raise ValueError(f"/{expression}/ is no regular expression: {error}") from None
+
+
+@FUNCTIONS.define("regexp")
+def regexp(context: Context, expression: Value, value: Value) -> Value:
+    try:
+        return compiled(lexeme("regexp", 1, expression)).fullmatch(display(value)) is not None
+    except ValueError as error:
+        raise ActionError(str(error)) from None
+
+
+def _as_jess_reads(value: Value) -> Value:
+    if type(value) is InstanceName:
+        return f"[{value}]"
+    return value_of(value) if type(value) is str else value
+
+
+@FUNCTIONS.define("read")
+def read(context: Context, name: Value = "t") -> Value:
+    """One token: the others on its line stay for the next call."""
+    from ...clips.library import reading
+
+    source = reading._input(context, "read", router("read", name))
+    value = source.token(old=False)
+    if not source.text[source.offset :].strip():
+        source.offset = len(source.text)
+    return "EOF" if value is VOID else _as_jess_reads(value)
+
+
+@FUNCTIONS.define("explode$")
+def explode(context: Context, text: Value) -> Value:
+    return tuple(map(_as_jess_reads, scan_all(_text("explode$", 1, text), old=True)))
+
+
+@FUNCTIONS.define("implode$")
+def implode(context: Context, values: Value) -> Value:
+    return String(show(multifield("implode$", 1, values))[1:-1])
+
+
+@FUNCTIONS.define("open")
+def open_(context: Context, path: Value, name: Value, mode: Value = "r") -> Value:
+    opener = library.FUNCTIONS["open"].implementation
+    assert callable(opener)
+    if opener(context, path, name, mode) is False:
+        raise ActionError(f"open cannot open {path}")
+    return name
+
+
+@FUNCTIONS.define("system", least=1)
+def system(context: Context, *words: Value) -> Value:
+    """Each argument is one word of the command, whatever it holds."""
+    import shlex
+
+    run = library.FUNCTIONS["system"].implementation
+    assert callable(run)
+    return run(context, String(shlex.join(map(display, words))))
