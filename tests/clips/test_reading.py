@@ -56,6 +56,7 @@ def test_a_leading_variable_stands_apart_from_the_alternatives():
         ("(deffunction ^if ())", "built in"),
         ("(deffunction f (^$?a ?b))", "parameter"),
         ("(defrule r => (if TRUE ^(print 1)))", "expected then"),
+        ("(^defrule\xa0r =>)", "no-break space"),
         ("(defrule r => ^(break))", "outside any loop"),
         ("(defrule r => (print a ^& b))", "belongs in a pattern"),
         ("(defrule r ?f <- ^(not (a)) =>)", "no address"),
@@ -109,6 +110,11 @@ def test_keep_going_reports_every_fault_and_keeps_the_rest():
         (4, "unknown-global", False),
     ]
     assert [rule.name for rule in program.statements] == ["b", "d"]
+
+
+def test_nested_queries_are_read_in_linear_time():
+    text = "(assert (a))" + "(do-for-all-facts ((?f a)) TRUE " * 30 + "(run)" + ")" * 30
+    assert read(text, keep_going=True).runs_itself
 
 
 def test_no_warning_if_the_program_asserts_initial_fact_itself():

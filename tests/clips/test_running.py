@@ -114,8 +114,9 @@ def test_a_file_that_loads_itself(tertium, name):
 
 def test_faults_that_clips_only_mentions_do_not_stop_the_program(tertium):
     text = '(retract 9) (undefrule none) (load-facts "none") (focus NONE) (println done)'
+    text += "(deffacts d (a =(reset))) (defrule r => (clear)) (defrule s (a) => (print fired))"
     status, out, err = tertium("run a.clp", {"a.clp": text})
-    assert (status, out, err.count("warning: ")) == (0, "done\n", 4)
+    assert (status, out, err.count("warning: ")) == (0, "done\nfired", 5)
 
 
 def test_dynamic_constraint_checking(tertium):
@@ -225,3 +226,10 @@ def test_load_facts_in_bulk(tertium, layout):
         '(deftemplate t (slot s) (slot u)) (print (load-facts "d") " " (length$ (get-fact-list)))'
     )
     assert tertium("run a.clp", {"a.clp": text, "d": data}) == (0, "100 100", "")
+
+
+def test_eval_calls_the_callers_functions():
+    out = io.StringIO()
+    rules = loads('(print (eval "(double 2)"))', "clips", functions={"double": lambda x: 2 * x})
+    rules.session(stdout=out)
+    assert out.getvalue() == "4"

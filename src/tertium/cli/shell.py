@@ -11,9 +11,12 @@ from contextlib import contextmanager, suppress
 
 import tertium
 
+from ..model.context import Context
 from ..model.errors import Exit, InputError
+from ..translators.clips.commands.console import Console
+from ..translators.clips.commands.loading import known_words
 from . import options
-from .process import note
+from .process import deep_recursion, note
 
 _HISTORY_LENGTH = 2000
 
@@ -24,36 +27,35 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    from ..translators.clips.commands.console import Console
-    from ..translators.clips.commands.loading import known_words
-
-    # An empty text stands in for the files, since the language decides how the session starts.
-    args.language = args.language or (None if args.files else "clips")
-    rules = (
-        options.load(args)
-        if args.files
-        else tertium.load(io.StringIO(), **options.load_options(args))
-    )
+    if args.files:
+        rules = options.load(args)
+    else:
+        # An empty text stands in for the files, since the language decides how a session starts.
+        args.language = args.language or "clips"
+        rules = tertium.load(io.StringIO(), **options.load_options(args))
     if rules.semantics != "production":
         raise InputError(
             "the shell speaks CLIPS, and so needs production semantics",
             hint="to question a well-founded program, use tertium run --query or tertium explain",
         )
-    session = rules.session()
-    if session.exit_status is not None:
-        return session.exit_status % 256
-    engine = session._engine
     try:
-        if sys.stdin.isatty():
-            print(f"Tertium {tertium.__version__}. Tab completes a name; (exit) or Ctrl-D leaves.")
-            with _line_editing(lambda: known_words(engine)):
-                Console(engine, _ask, interruptible=True).run()
-            print()
-        else:
-            Console(engine, lambda prompt: sys.stdin.readline()).run()
+        with deep_recursion():
+            session = rules.session()
+            if session.exit_status is None:
+                _converse(session._engine)
     except Exit as request:
         return request.status % 256
-    return 0
+    return (session.exit_status or 0) % 256
+
+
+def _converse(context: Context) -> None:
+    if not sys.stdin.isatty():
+        Console(context, lambda prompt: sys.stdin.readline()).run()
+        return
+    print(f"Tertium {tertium.__version__}. Tab completes a name; (exit) or Ctrl-D leaves.")
+    with _line_editing(lambda: known_words(context)):
+        Console(context, _ask, interruptible=True).run()
+    print()
 
 
 def _ask(prompt: str) -> str:

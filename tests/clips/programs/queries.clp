@@ -22,3 +22,4 @@
 (loop-for-count (?i 300) (assert (dog (age ?i))))
 (println (length$ (find-all-facts ((?d dog)) TRUE)))
 (do-for-fact ((?c cat)) TRUE (println ?c:name))
+(println (find-all-facts ((?a count) (?b count)) (progn (print .) (retract ?a) FALSE)))

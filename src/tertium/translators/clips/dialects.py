@@ -10,7 +10,7 @@ from ...model.errors import InputError
 from ...model.program import Command, Facts, Template
 from ...model.record import replace
 from ...model.source import Position
-from ...model.terms import Call, Term
+from ...model.terms import Call, Sugar, Term
 from . import commands, library
 from .constructs import CONSTRUCTS
 from .expressions import Dialect, FormReader, Reader
@@ -83,6 +83,8 @@ def _built_in(
     library.check_count(name, builtin, args, position)
     if isinstance(builtin.implementation, str):
         return Call(builtin.implementation, args, "core", position)
+    if name == "clear" and not reader.in_command and reader.dialect.patterns is PATTERNS:
+        return Sugar(name, (), Call("clear refused", (), "clips", position))
     return Call(name, args, "clips", position)
 
 

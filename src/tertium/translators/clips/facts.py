@@ -11,7 +11,7 @@ from ...model.terms import Multifield, Term
 from .constraints import count_violation, field_violation, is_constrained
 from .expressions import Reader
 from .scope import local
-from .syntax import Form, is_word
+from .syntax import Form, is_word, spelling
 
 # After this many facts of one predicate, it pays to compile a pattern for those that follow.
 _SAMPLE = 32
@@ -36,7 +36,7 @@ def _ordered_fields(reader: Reader, form: Form) -> tuple[Term, ...]:
         return field_terms(reader, form)
     except InputError as error:
         if error.message.startswith("there is no function") and type(form[1]) is Form:
-            error.hint = no_template_hint(reader, form[0], error.hint)
+            error.hint = no_template_hint(reader, spelling(form[0]), error.hint)
         raise
 
 
@@ -83,7 +83,7 @@ def no_such_slot(
 def field_terms(reader: Reader, form: Form) -> tuple[Term, ...]:
     """The values after a form's first word. Old programs write `=` before a call."""
     terms = reader.terms(form)
-    if "=" not in form:
+    if "=" not in form or len(form) < 3:
         return terms
     following = [*form[2:], None]
     return tuple(

@@ -46,13 +46,21 @@ def _bind(reader: Reader, form: Form) -> Term:
 
 
 def _if(reader: Reader, form: Form) -> Term:
-    test = reader.argument(form, 1, "a condition")
-    if len(form) < 3 or not is_word(form[2], "then"):
-        raise reader.expected("then", form, 2)
-    for index in range(3, len(form)):
-        if is_word(form[index], "else"):
-            return If(test, reader.block(form, 3, index), reader.block(form, index + 1))
-    return If(test, reader.block(form, 3))
+    """A chain of `else (if ...)` can be long, so it is read in a loop."""
+    branches = []
+    while True:
+        test = reader.argument(form, 1, "a condition")
+        if len(form) < 3 or not is_word(form[2], "then"):
+            raise reader.expected("then", form, 2)
+        split = next((i for i in range(3, len(form)) if is_word(form[i], "else")), len(form))
+        branches.append((test, reader.block(form, 3, split)))
+        if split != len(form) - 2 or head(form[-1]) != "if":
+            break
+        form = form[-1]
+    term = If(*branches.pop(), reader.block(form, split + 1) if split < len(form) else False)
+    for branch in reversed(branches):
+        term = If(*branch, Block((term,)))
+    return term
 
 
 def after_do(form: Form, index: int) -> int:

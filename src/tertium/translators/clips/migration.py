@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 
 from ...model.errors import Diagnostic, NotAllowedError
 from ...model.program import Rule, Statement
-from ...model.record import walk
 from ...model.sandbox import Sandbox
 from ...model.terms import Call
 from .scope import local
+from .walking import effective_parts
 
 _READING = ("open", "load", "load*", "batch", "batch*", "load-facts", "load-instances", "fetch")
 _WRITING = ("save", "bsave", "save-facts", "save-instances", "dribble-on", "remove", "rename")
@@ -30,10 +30,8 @@ _WATCHED = {
 def findings(statements: Iterable[Statement], sandbox: Sandbox) -> Iterator[Diagnostic]:
     for statement in statements:
         rule = local(statement.name) if type(statement) is Rule else None
-        # Sugar holds its parts twice.
-        calls = {id(part): part for part in walk(statement) if type(part) is Call}
-        for call in calls.values():
-            if call.library != "clips":
+        for call in effective_parts(statement):
+            if type(call) is not Call or call.library != "clips":
                 continue
             name = call.function.partition("~")[0]
             try:

@@ -23,6 +23,7 @@ from ...model.terms import Global, Multifield, Term, Variable
 from .constraints import field_violation, is_constrained
 from .expressions import PatternReader, Reader
 from .facts import named_slots, no_template_hint
+from .scope import local
 from .syntax import Form, Mark, Node, head, is_word
 
 _AND, _OR, _NOT = Mark.AND, Mark.OR, Mark.NOT
@@ -77,8 +78,8 @@ def fact_pattern(reader: Reader, form: Form, address: Variable | None) -> Condit
         reader.addresses[address.name] = predicate
     if template is None:
         if len(form) > 1 and type(form[1]) is Form:
-            hint = no_template_hint(reader, form[0])
-            raise reader.error(f"{form[0]} has no slots", form, 1, hint)
+            hint = no_template_hint(reader, local(predicate))
+            raise reader.error(f"{local(predicate)} has no slots", form, 1, hint)
         return Atom(predicate, fields(reader, form), (), address, False, position)
     slots = []
     for slot, item in named_slots(reader, template, form, 1):

@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import ExitStack
 
-from ...model.actions import Assert, Bind, Block, Break, ForEach, If, Modify, While
+from ...model.actions import Assert, Bind, Block, Break, ForEach, If, Modify, Retract, While
 from ...model.errors import near_spelling
-from ...model.record import Record, walk
+from ...model.record import Record
 from ...model.terms import Call, Multifield, Sugar, Term, Variable
 from .expressions import Reader
 from .syntax import Form
+from .walking import effective_parts
 
 # A result grows by pieces of this length, since each append copies it.
 _PIECE = 128
@@ -82,6 +83,12 @@ def _give_slots(reader: Reader, members: Members, owner: str, variable: Variable
         reader.slot_writers[owner] = lambda slot, values: write(variable, slot, values)
 
 
+def _may_act(part: Record) -> bool:
+    if type(part) is Call:
+        return part.library != "core" and part.function != "cool slot"
+    return type(part) is Retract
+
+
 class _Query:
     def __init__(
         self,
@@ -93,6 +100,8 @@ class _Query:
     ) -> None:
         self.reader, self.members = reader, members
         self.variables, self.sources, self.test = variables, sources, test
+        if any(_may_act(part) for part in effective_parts(test)):
+            self.test = self._all_exist(test)
         self.result, self.done = reader.made_up("result"), reader.made_up("done")
 
     def _loops(self, initial: Term, test: Term, found: Term, actions: Term = None) -> Block:
@@ -173,7 +182,7 @@ def _may_assert(actions: Term, predicate: str) -> bool:
         (type(part) is Assert and part.atom.predicate == predicate)
         or type(part) is Modify
         or (type(part) is Call and (not part.library or part.function in ("assert-string", "eval")))
-        for part in walk(actions)
+        for part in effective_parts(actions)
     )
 
 

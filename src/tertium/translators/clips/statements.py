@@ -18,6 +18,11 @@ _PROGRESS = {
     "defrule": "*", "defclass": "#", "definstances": "@", "defmessage-handler": "~",
     "defgeneric": "^", "defmethod": "&",
 }  # fmt: skip
+# Text that was pasted from a web page or a word processor.
+_LOOKALIKES = {
+    "\xa0": "this line has a no-break space, which CLIPS takes for a letter: type a plain space",
+    "\u201c": 'this line has curly quotes, which CLIPS takes for letters: type "',
+}
 
 
 def read_statements(reader: Reader, offset: int) -> tuple[list[Statement], Node, int]:
@@ -41,6 +46,8 @@ def read_statements(reader: Reader, offset: int) -> tuple[list[Statement], Node,
     except InputError as error:
         error.rule = error.rule or reader.rule
         error.position = error.position or Position(reader.source, offset)
+        line = error.position.line_text
+        error.hint = next((hint for sign, hint in _LOOKALIKES.items() if sign in line), error.hint)
         raise
     finally:
         reader.allow_unbound()

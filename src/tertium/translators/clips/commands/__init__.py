@@ -35,7 +35,7 @@ _INDEX = {
     "watch": "watch unwatch get-watch-item list-watch-items",
 }
 _HIDDEN = {
-    "running": ("use dialect", "show progress"),
+    "running": ("use dialect", "clear refused", "show progress"),
     "facts": ("facts of",),
     "loading": ("read later",),
     "watch": ("trace call",),

@@ -50,6 +50,8 @@ def read_next(context: Context, reader: Reader, offset: int) -> tuple[list[State
     except InputError:
         state(context).drop_scope()
         raise
+    while reader.diagnostics:
+        write(context, f"{reader.diagnostics.pop(0)}\n", "stderr")
     if scope.current != module:
         state(context).choose_module(scope.current)
     return statements, node, end

@@ -18,7 +18,13 @@ FUNCTIONS = Functions()
 
 @FUNCTIONS.define("reset")
 def reset(context: Context) -> Value:
-    context.reset()
+    session = state(context)
+    if not session.resetting:
+        session.resetting = True
+        try:
+            context.reset()
+        finally:
+            session.resetting = False
     return VOID
 
 
@@ -27,6 +33,12 @@ def clear(context: Context) -> Value:
     context.clear()
     for statement in state(context).dialect.prelude:
         execute(context, statement)
+    return VOID
+
+
+@FUNCTIONS.define("clear refused")
+def clear_refused(context: Context) -> Value:
+    complain(context, "clear does nothing inside a rule or function, which is itself in use")
     return VOID
 
 

@@ -38,6 +38,7 @@ class State:
         self.breaks: set[str] = set()
         self.loading: list[Source] = []
         self.console: Console | None = None
+        self.resetting = False
         self.fired_before = 0
         self.chosen_module: str | None = None
 
@@ -119,8 +120,9 @@ def current_module(context: Context) -> str:
 
 
 def reader_of(context: Context, source: Source) -> Reader:
-    functions = getattr(context, "functions", ())
-    return Reader(source, scope_of(context), state(context).dialect, functions)
+    return Reader(
+        source, scope_of(context), state(context).dialect, getattr(context, "functions", ())
+    )
 
 
 def read_term(context: Context, text: str) -> Term:
