@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .engine import Limits
-from .loading import File, Loader, Options, source_of
+from .loading import File, Loader, Options, Python, loader_for, source_of
 from .model.errors import Diagnostic, Error
 from .model.program import Command, Program, Statement
 from .model.record import replace
@@ -18,12 +18,12 @@ _MOST_FAULTS = 100
 _MOST_SECONDS = 60
 
 
-def check(*files: File, **options: Unpack[Options]) -> list[Diagnostic]:
+def check(*files: File | Python, **options: Unpack[Options]) -> list[Diagnostic]:
     """Every error and warning, in the order of the files and lines. Takes what `load` takes."""
-    loader = Loader(options, keep_going=True)
+    loader, others = loader_for(files, options, keep_going=True)
     found: list[Diagnostic] = []
     names = []
-    for file in files:
+    for file in others:
         try:
             source = source_of(file)
             names.append(source.name)

@@ -99,3 +99,20 @@ def fact_of(predicate: str, row: Row) -> Fact:
     fact.predicate = predicate
     fact._row = row
     return fact
+
+
+_MARKS = (
+    "_fields",
+    "model_fields",
+    "__attrs_attrs__",
+    "__rule__",
+    "__handle__",
+)
+
+
+def is_object(item: object) -> bool:
+    """Whether `item` is for `tertium.rules`, which is imported only for those who use it."""
+    cls = type(item)
+    if hasattr(cls, "__dataclass_fields__") or isinstance(item, dict):
+        return True
+    return cls not in (str, list, tuple) and any(hasattr(cls, mark) for mark in _MARKS)

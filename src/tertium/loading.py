@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import ModuleType
 from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypedDict, get_args
 
 from . import translators
@@ -22,7 +23,10 @@ from .translators.decoding import decode, from_text, read_source
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+    from . import rules
+
 File: TypeAlias = "str | os.PathLike[str] | IO[str] | IO[bytes]"
+Python: TypeAlias = "rules.Rule[..., Any] | rules.Mutex | type | ModuleType | Sequence[Python]"
 
 
 class Options(TypedDict, total=False):
@@ -53,20 +57,40 @@ class Options(TypedDict, total=False):
     query: str | bool | None
 
 
-def load(*files: File, **options: Unpack[Options]) -> RuleBase:
-    """One rule base from paths or open files, each in whatever language. See `Options`."""
-    return _load(map(source_of, files), options)
+def load(*files: File | Python, **options: Unpack[Options]) -> RuleBase:
+    """One rule base from paths or open files, each in whatever language, and from rules in Python,
+    modules of them, and classes of facts. See `Options`."""
+    loader, others = loader_for(files, options)
+    return _load(loader, map(source_of, others))
 
 
 def loads(
     text: str | bytes, format: str | None = None, *, name: str = "<text>", **options: Any
 ) -> RuleBase:
     """A rule base from source text, which messages call `name`. The options are `load`'s."""
-    return _load([_text_source(text, name)], {"format": format, **options})  # type: ignore[typeddict-item]
+    source = _text_source(text, name)
+    return _load(Loader({"format": format, **options}), [source])  # type: ignore[typeddict-item]
 
 
-def _load(sources: Iterable[Source], options: Options) -> RuleBase:
-    loader = Loader(options)
+def loader_for(
+    items: Sequence[Any], options: Options, keep_going: bool = False
+) -> tuple[Loader, Sequence[File]]:
+    """A loader that has taken in what is written in Python, and the files that it is to read."""
+    if not any(map(_is_python, items)):
+        return Loader(options, keep_going), items
+    from .rules.loading import PythonLoader
+
+    loader = PythonLoader(items, options, keep_going)
+    return loader, loader.files
+
+
+def _is_python(item: object) -> bool:
+    if isinstance(item, list | tuple):
+        return any(map(_is_python, item))
+    return isinstance(item, type | ModuleType) or hasattr(type(item), "__rule__")
+
+
+def _load(loader: Loader, sources: Iterable[Source]) -> RuleBase:
     with collector_paused():
         for source in sources:
             loader.read(source)
@@ -130,6 +154,8 @@ def _choose(kind: str, name: str, known: Iterable[str]) -> None:
 class Loader:
     """Reads sources one after another, each with the earlier ones in view."""
 
+    builds = RuleBase
+
     def __init__(self, options: Options, keep_going: bool = False) -> None:
         self.options = options
         self.reading = replace(_reading_for(options), keep_going=keep_going)
@@ -153,7 +179,7 @@ class Loader:
         return whole
 
     def build(self, program: Program) -> RuleBase:
-        return RuleBase(
+        return self.builds(
             replace(self.reading, earlier=program, keep_going=False),
             dict(self.options.get("functions", {})),
             self.options.get("limits", Limits()),

@@ -76,7 +76,7 @@ class ProductionSession(Session):
         show = self._own_format().function("show")
         trace(self._engine, self._reading.earlier.auxiliary, show, listener)
 
-    def explain(self, goal: str | Fact, *, format: str | None = None) -> Explanation:
+    def explain(self, goal: object, *, format: str | None = None) -> Explanation:
         rules = self._engine.definitions(Rule)
         if not isinstance(goal, str) or goal not in rules:
             is_name = isinstance(goal, str) and "(" not in goal and goal not in self.counts()

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 from . import translators
 from .engine import Engine, Limits, Profile
-from .facts import Fact, fact_of
+from .facts import Fact, fact_of, is_object
 from .model.conditions import Atom, Condition
 from .model.errors import Diagnostic, InputError, near_spelling
 from .model.program import Command, Facts, Mutex, Program, Query, Rule, Statement
@@ -16,18 +16,21 @@ from .model.reading import Reading
 from .model.record import replace
 from .model.rows import Row
 from .model.sandbox import Sandbox
-from .model.terms import Truth
+from .model.terms import Call, Truth
 from .results import Answer, Changes
 from .texts import conjuncts, read_addition, read_goal
 from .translators import Format
 
 if TYPE_CHECKING:
+    from .rules.memory import Handle, Memory
     from .wfs.explanation import Explanation
 
-Item: TypeAlias = "Fact | str | Iterable[Item]"
+#: A `Fact`, source text, an object of the caller's, a rule in Python, or an iterable of these.
+Item: TypeAlias = object
 #: Conclusions of one predicate that are all true, or all undefined.
 Group: TypeAlias = tuple[str, Truth, list[Row]]
 
+_T = TypeVar("_T")
 _TRUE = Truth.TRUE
 
 # The stages of a session. Only an open one takes changes.
@@ -58,10 +61,12 @@ class Session(ABC):
     # Changing it
 
     def add(self, item: Item = (), /, *more: Item, format: str | None = None) -> None:
-        """Adds facts, and source text with facts, rules or mutexes. All that one call is given,
-        in lists or not, is one batch: if it raises, nothing has changed."""
+        """Adds facts, objects, rules in Python, and source text with facts, rules or mutexes. All
+        that one call is given, in lists or not, is one batch: if it raises, nothing has changed."""
         if type(item) is Fact and not more and self._lists is None and self._stage is OPEN:
             self._add(item.predicate, item._row)
+        elif not more and self._stage is OPEN and is_object(item):
+            self._memory().add(item)
         else:
             self.update(add=(item, *more), format=format)
 
@@ -84,6 +89,29 @@ class Session(ABC):
             self._reading = before
             raise
 
+    @overload
+    def modify(self, fact: Handle[_T], /, **changes: Any) -> _T: ...
+    @overload
+    def modify(self, fact: _T, /, **changes: Any) -> _T: ...
+    def modify(self, fact: Any, /, **changes: Any) -> Any:
+        """Changes fields of a fact that is there, and gives the fact as it is then."""
+        self._require_open()
+        return self._memory().modify(fact, changes)
+
+    def handle(self, fact: _T) -> Handle[_T]:
+        """Stands for a fact that is there, however it is modified."""
+        return self._memory().handle(fact)
+
+    def focus(self, *groups: str) -> None:
+        """Has `run` fire the rules of these groups or modules, one after another, before others."""
+        from .rules.groups import focus
+
+        focus(self._engine, groups)
+
+    def halt(self) -> None:
+        """From an action, ends the run when that action is done."""
+        self._engine.evaluate(Call("halt", (), "core"), {})
+
     @abstractmethod
     def run(self, limit: int | None = None) -> Changes:
         """Fires rules until none is left, or `limit` have fired. In well-founded semantics, brings
@@ -100,15 +128,23 @@ class Session(ABC):
 
     # Reading it
 
+    @overload
     def facts(
         self, predicate: str | None = None, truth: Truth = _TRUE, *, derived: bool = False
-    ) -> list[Fact]:
-        """The true facts, or the undefined ones; each predicate's oldest first. `derived` leaves
-        out those that were given."""
+    ) -> list[Fact]: ...
+    @overload
+    def facts(
+        self, predicate: type[_T], truth: Truth = _TRUE, *, derived: bool = False
+    ) -> list[_T]: ...
+    def facts(self, predicate: Any = None, truth: Truth = _TRUE, *, derived: bool = False) -> Any:
+        """The true facts, or the undefined ones; each predicate's oldest first. For a class, they
+        are its objects. `derived` leaves out those that were given."""
         if truth is not _TRUE and truth is not Truth.UNDEFINED:
             raise InputError("only true and undefined facts can be listed")
         if predicate is None:
             return [f for name in self.counts() for f in self.facts(name, truth, derived=derived)]
+        if isinstance(predicate, type):
+            return self._memory().objects(predicate, truth, derived)
         if not isinstance(predicate, str):
             raise InputError(f"a predicate is a name, not {type(predicate).__name__}")
         rows = self._rows(predicate, truth, derived)
@@ -127,12 +163,12 @@ class Session(ABC):
             return [Answer(*answer) for answer in answers]
         return [Answer(self._lists.outward(bindings), truth) for bindings, truth in answers]
 
-    def truth(self, goal: str | Fact, *, format: str | None = None) -> Truth:
+    def truth(self, goal: object, *, format: str | None = None) -> Truth:
         """For a goal with variables, the best truth of any of its answers."""
         answers = self._answers(self._goal(goal, format))
         return answers[0][1] if answers else Truth.FALSE
 
-    def explain(self, goal: str | Fact, *, format: str | None = None) -> Explanation:
+    def explain(self, goal: object, *, format: str | None = None) -> Explanation:
         """Why an atom is true, false or undefined. In production semantics, which firing asserted
         a fact, or for a rule's name, how far that rule has got."""
         atom, *others = conjuncts(self._goal(goal, format)) or (None,)
@@ -238,13 +274,15 @@ class Session(ABC):
                 earlier = self._reading.earlier.merged(Program(declared))
                 self._reading = replace(self._reading, earlier=earlier)
             yield from statements
-        elif isinstance(item, Iterable) and not isinstance(item, dict | bytes):
+        elif is_object(item):
+            yield from self._memory().statements(item)
+        elif isinstance(item, Iterable) and not isinstance(item, bytes):
             for part in item:
                 yield from self._statements(part, format)
         else:
             raise InputError(
                 f"expected a Fact or source text, not {type(item).__name__}",
-                hint='as in Fact("edge", 1, 2) or Fact("order", **row)',
+                hint='as in Fact("edge", 1, 2), or use a dataclass, a named tuple or a model',
             )
 
     def _removals(self, item: Item, format: str | None) -> list[Statement | Fact]:
@@ -254,7 +292,17 @@ class Session(ABC):
         finally:
             self._reading = before
 
-    def _goal(self, goal: str | Fact, format: str | None) -> Condition:
+    def _memory(self) -> Memory:
+        memory: Memory | None = self._engine.state.get("python")
+        if memory is None:
+            from .rules.memory import Memory
+
+            memory = Memory.of(self)
+        return memory
+
+    def _goal(self, goal: Any, format: str | None) -> Condition:
+        if not isinstance(goal, Fact | str) and is_object(goal):
+            goal = self._memory().fact(goal)
         if not isinstance(goal, Fact):
             return read_goal(goal, self._reading, format)
         name = goal.predicate.removeprefix("neg ")

@@ -92,7 +92,7 @@ def test_later_text_sees_the_templates_of_earlier_text(session):
         (Fact("order", id=3, amuont=1), "did you mean amount"),
         ("(order (amuont 1))", "did you mean amount"),
         ("(defrule broken", "closed"),
-        ({"id": 3}, "expected a Fact"),
+        ({"id": 3}, "fits no type of fact"),
     ],
 )
 def test_a_batch_that_fails_changes_nothing(session, bad, message):
