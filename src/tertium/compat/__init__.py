@@ -1,0 +1,1 @@
+"""The APIs of other Python rule engines, on Tertium's kernel."""
