@@ -1,7 +1,5 @@
 //! Asserting, retracting and modifying facts.
 
-use smallvec::SmallVec;
-
 use crate::arena::NIL;
 use crate::definitions::Relation;
 use crate::engine::Engine;
@@ -45,8 +43,7 @@ impl Engine {
         let known = self.definitions.relation(relation);
         let fields = &self.stack[base..];
         let is_plain = |value: &Value| !value.is(Kind::Nothing) && !value.is(Kind::List);
-        let fits = !known.named
-            || fields.len() == known.slots.len() && known.slots.iter().all(|slot| !slot.multi);
+        let fits = !known.named || fields.len() == known.slots.len() && !known.has_multislots;
         if fits && fields.iter().all(is_plain) { Ok(()) } else { self.reshape(relation, base) }
     }
 
@@ -89,7 +86,7 @@ impl Engine {
     /// The fact whose fields lie on the stack from `base`, if it exists. Pops the fields.
     pub fn find(&mut self, relation: u32, base: usize) -> Option<u32> {
         let values = &self.stack[base..];
-        let found = self.facts.find(relation, values, hash_of(relation, values));
+        let found = self.facts.find(relation, values, hash_of(values));
         self.stack.truncate(base);
         found
     }
@@ -122,7 +119,7 @@ impl Engine {
         if self.settings.well_founded {
             return self.give(relation, base).map(Value::fact);
         }
-        let hash = hash_of(relation, &self.stack[base..]);
+        let hash = hash_of(&self.stack[base..]);
         let known = self.duplicate_of(relation, &self.stack[base..], hash);
         if known.is_some() || self.supports.is_lost() {
             self.stack.truncate(base);
@@ -208,11 +205,16 @@ impl Engine {
             return self.assert(relation, base);
         }
         let (old, new) = (self.facts.values(fact), &self.stack[base..]);
-        let differs =
-            |&slot: &u32| old.get(slot as usize).unwrap_or(&Value::ABSENT) != &new[slot as usize];
-        let changed: SmallVec<[u32; 8]> =
-            if hidden { given.into() } else { (0..new.len() as u32).filter(differs).collect() };
-        if changed.is_empty() {
+        let mut changed = Vec::new();
+        if hidden {
+            changed.extend(given);
+        } else if slot_specific || self.settings.events != 0 {
+            let differs = |&slot: &u32| {
+                old.get(slot as usize).unwrap_or(&Value::ABSENT) != &new[slot as usize]
+            };
+            changed.extend((0..new.len() as u32).filter(differs));
+        }
+        if changed.is_empty() && old == new {
             self.stack.truncate(base);
             return Ok(Value::fact(fact));
         }
@@ -220,7 +222,7 @@ impl Engine {
         self.stack.push(Value::fact(fact));
         let withheld = self.withhold(fact, Some(&changed)).and(self.retract_unsupported());
         self.stack.pop();
-        let hash = hash_of(relation, &self.stack[base..]);
+        let hash = hash_of(&self.stack[base..]);
         let known = self.duplicate_of(relation, &self.stack[base..], hash);
         if known.is_some() || self.supports.is_lost() && !slot_specific {
             self.stack.truncate(base);

@@ -27,6 +27,7 @@ pub struct Relation {
     pub slots: Vec<Slot>,
     /// It gains a slot whenever one is named, and a fact need not have them all.
     pub open: bool,
+    pub has_multislots: bool,
     pub parent: u32,
     pub children: Vec<u32>,
     pub slot_specific: bool,
@@ -42,6 +43,7 @@ impl Relation {
             named,
             slots: Vec::new(),
             open: named,
+            has_multislots: false,
             parent: NIL,
             children: Vec::new(),
             slot_specific: false,
@@ -167,6 +169,7 @@ impl Definitions {
         if let Some(&twin) = self.relation_ids.get(&(relation.name, !relation.named)) {
             relation.component = self.relation(twin).component;
         }
+        relation.has_multislots = relation.slots.iter().any(|slot| slot.multi);
         if relation.parent != NIL {
             self.relation_mut(relation.parent).children.push(id);
         }

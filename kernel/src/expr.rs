@@ -140,6 +140,12 @@ pub enum Action {
     },
     /// Evaluates the second expression however the first one ends.
     Ensure(Expr, Expr),
+    /// If the body fails, puts the message in a local variable and evaluates the handler.
+    Catch {
+        body: Expr,
+        local: u32,
+        handler: Expr,
+    },
     Break,
     Return(Expr),
     /// Gives a test local variables of its own.
@@ -178,7 +184,7 @@ primitives! {
     IsString "is-string" IsLexeme "is-lexeme" IsList "is-multifield" IsEven "is-even" IsOdd "is-odd"
     List "list" Tuple "tuple" Length "length" Nth "nth" Member "member"
     First "first" Rest "rest" Subsequence "subseq"
-    Facts "facts" Slot "slot" FactExists "fact-exists" FactIndex "fact-index" Halt "halt"
+    Facts "facts" Find "find" Slot "slot" FactExists "fact-exists" FactIndex "fact-index" Halt "halt"
 }
 
 impl Primitive {

@@ -1,6 +1,10 @@
 //! Working memory: the facts themselves, found by value or by relation.
 
+use std::collections::hash_map::Entry::Occupied;
+
 use hashbrown::HashTable;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::arena::{Arena, NIL, Rows, grown, present};
 use crate::value::{Value, mix};
@@ -34,39 +38,42 @@ pub struct Fact {
     next: u32,
 }
 
-/// A relation's facts, oldest first.
-#[derive(Clone, Copy)]
+/// A relation's facts, by value and from the oldest to the newest.
+#[derive(Clone)]
 struct Extent {
+    by_value: HashTable<Entry>,
+    /// For each number of leading fields that `with_prefix` was asked about, the facts by their hash.
+    by_prefix: Vec<(usize, FxHashMap<u32, SmallVec<[u32; 2]>>)>,
     first: u32,
     last: u32,
 }
 
 impl Default for Extent {
     fn default() -> Self {
-        Self { first: NIL, last: NIL }
+        Self { by_value: HashTable::new(), by_prefix: Vec::new(), first: NIL, last: NIL }
     }
 }
 
-/// Enough to grow the table, and to reject most candidates, without looking at the fact.
+/// Enough to grow the table, and to reject most candidates, without looking at the row.
 #[derive(Clone, Copy)]
 struct Entry {
     hash: u32,
-    fact: u32,
+    row: u32,
 }
 
 #[derive(Clone, Default)]
 pub struct Facts {
     pub all: Arena<Fact>,
     pub rows: Rows,
-    by_value: HashTable<Entry>,
     extents: Vec<Extent>,
+    alive: usize,
     /// Retracted since the last collection.
     pub dead: usize,
 }
 
 #[inline]
-pub fn hash_of(relation: u32, values: &[Value]) -> u32 {
-    values.iter().fold(mix(1, relation.into()), |hash, value| mix(hash, value.bits())) as u32
+pub fn hash_of(values: &[Value]) -> u32 {
+    values.iter().fold(0, |hash, value| mix(hash, value.bits())) as u32
 }
 
 /// The table takes its tags from the high bits and its positions from the low ones.
@@ -76,7 +83,7 @@ fn spread(hash: u32) -> u64 {
 
 impl Facts {
     pub fn len(&self) -> usize {
-        self.by_value.len()
+        self.alive
     }
 
     #[inline]
@@ -90,12 +97,9 @@ impl Facts {
 
     #[inline]
     pub fn find(&self, relation: u32, values: &[Value], hash: u32) -> Option<u32> {
-        let is_it = |entry: &Entry| {
-            entry.hash == hash
-                && self.all[entry.fact].relation == relation
-                && self.values(entry.fact) == values
-        };
-        self.by_value.find(spread(hash), is_it).map(|entry| entry.fact)
+        let is_it = |entry: &Entry| entry.hash == hash && self.rows.get(entry.row) == values;
+        let entry = self.extents.get(relation as usize)?.by_value.find(spread(hash), is_it)?;
+        Some(self.rows.fact(entry.row))
     }
 
     /// A fact that is in no table yet.
@@ -132,16 +136,65 @@ impl Facts {
     /// Makes the fact alive and findable.
     pub fn enter(&mut self, fact: u32, hash: u32) {
         self.all[fact].state = State::Alive;
-        self.by_value.insert_unique(spread(hash), Entry { hash, fact }, |entry| spread(entry.hash));
+        self.alive += 1;
+        let Fact { relation, row, .. } = self.all[fact];
+        for (width, index) in &mut self.extents[relation as usize].by_prefix {
+            if let Some(prefix) = self.rows.get(row).get(..*width) {
+                index.entry(hash_of(prefix)).or_default().push(fact);
+            }
+        }
+        self.extents[relation as usize].by_value.insert_unique(
+            spread(hash),
+            Entry { hash, row },
+            |entry| spread(entry.hash),
+        );
     }
 
     /// Undoes `enter`. The fact keeps its place among its relation's, as a modification needs.
     pub fn leave(&mut self, fact: u32) {
-        let hash = hash_of(self.all[fact].relation, self.values(fact));
-        if let Ok(entry) = self.by_value.find_entry(spread(hash), |entry| entry.fact == fact) {
+        let hash = hash_of(self.values(fact));
+        let Fact { relation, row, .. } = self.all[fact];
+        if let Ok(entry) = self.extents[relation as usize]
+            .by_value
+            .find_entry(spread(hash), |entry| entry.row == row)
+        {
             entry.remove();
+            self.alive -= 1;
+        }
+        for (width, index) in &mut self.extents[relation as usize].by_prefix {
+            if let Some(prefix) = self.rows.get(row).get(..*width)
+                && let Occupied(mut facts) = index.entry(hash_of(prefix))
+            {
+                facts.get_mut().retain(|other| *other != fact);
+                if facts.get().is_empty() {
+                    facts.remove();
+                }
+            }
         }
         self.all[fact].state = State::Dead;
+    }
+
+    /// The facts that start with these fields, oldest first.
+    pub fn with_prefix(&mut self, relation: u32, prefix: &[Value]) -> impl Iterator<Item = u32> {
+        let known = grown(&mut self.extents, relation)
+            .by_prefix
+            .iter()
+            .position(|(width, _)| *width == prefix.len());
+        let place = known.unwrap_or_else(|| {
+            let mut index = FxHashMap::<u32, SmallVec<_>>::default();
+            for fact in self.of(relation).filter(|&fact| self.values(fact).len() >= prefix.len()) {
+                index.entry(hash_of(&self.values(fact)[..prefix.len()])).or_default().push(fact);
+            }
+            let indexes = &mut self.extents[relation as usize].by_prefix;
+            indexes.push((prefix.len(), index));
+            indexes.len() - 1
+        });
+        let candidates = self.extents[relation as usize].by_prefix[place].1.get(&hash_of(prefix));
+        candidates
+            .into_iter()
+            .flatten()
+            .copied()
+            .filter(|&fact| self.values(fact).starts_with(prefix))
     }
 
     /// Gives up the place of a fact that has left.
@@ -187,11 +240,11 @@ impl Facts {
 
     /// Retracts everything at once.
     pub fn wipe(&mut self) {
-        self.dead += self.by_value.len();
-        for Entry { fact, .. } in self.by_value.drain() {
+        self.dead += std::mem::take(&mut self.alive);
+        for Entry { row, .. } in self.extents.drain(..).flat_map(|extent| extent.by_value) {
+            let fact = self.rows.fact(row);
             self.all[fact].state = State::Dead;
             self.all[fact].items = NIL;
         }
-        self.extents.clear();
     }
 }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use crate::engine::Engine;
-use crate::fault::Outcome;
+use crate::fault::{Fault, Outcome};
 use crate::value::Value;
 
 /// An object of the host's, which the kernel only stores and hands back.
@@ -21,6 +21,8 @@ pub enum Event {
     Unfocus,
     Global,
     Round,
+    Halt,
+    Unsupported,
 }
 
 /// Each method may use the engine again before it returns.
@@ -38,6 +40,9 @@ pub trait Host: Send + Sync {
     fn operate(&self, engine: &mut Engine, operator: &str, args: &[Value]) -> Outcome;
 
     fn notify(&self, engine: &mut Engine, event: Event, details: &[Value]) -> Outcome<()>;
+
+    /// The message of a fault that a program may catch; any other comes back.
+    fn recover(&self, engine: &mut Engine, fault: Box<Fault>) -> Outcome;
 
     /// Gives the host a turn during long work, to report progress or to interrupt.
     fn poll(&self, engine: &mut Engine) -> Outcome<()>;

@@ -26,8 +26,11 @@ impl Engine {
         (self.running, self.halted) = (true, false);
         let mut fired = 0;
         let outcome = self.cycle(limit, &mut fired);
-        (self.running, self.halted) = (false, false);
-        outcome.map(|()| fired)
+        self.running = false;
+        if std::mem::take(&mut self.halted) && self.listens(Event::Halt) {
+            self.notify(Event::Halt, &[]);
+        }
+        outcome.and(self.raise_noted()).map(|()| fired)
     }
 
     fn cycle(&mut self, limit: u64, fired: &mut u64) -> Outcome<()> {
@@ -98,7 +101,7 @@ impl Engine {
             }
             engine.take_activation(network, token, production);
         });
-        self.stack.resize(base + production.locals as usize, Value::VOID);
+        self.stack.resize(base + production.locals as usize, Value::ABSENT);
         self.firing = Some(production.group);
         outcome = outcome.and_then(|()| match self.eval(&production.actions, scope) {
             Err(fault) if matches!(fault.cause, Cause::Return(_)) => {

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use crate::engine::Engine;
 use crate::facts::Facts;
 use crate::fault::Outcome;
+use crate::host::Event;
 use crate::value::Value;
 
 /// A fact and its tenure. Once the fact is retracted or modified, the pair means nothing.
@@ -83,7 +84,9 @@ impl Engine {
     #[inline]
     pub fn support_again(&mut self, fact: u32) -> Value {
         match self.supports.basis {
-            Basis::Unconditional => self.facts.all[fact].supports = 0,
+            Basis::Unconditional if !self.supports.by_token.is_empty() => {
+                self.facts.all[fact].supports = 0
+            }
             Basis::Token(_) if self.facts.all[fact].supports > 0 => self.support(fact),
             _ => {}
         }
@@ -100,6 +103,10 @@ impl Engine {
         while let Some(supported) = self.supports.unsupported.pop() {
             if is_current(&self.facts, supported) {
                 outcome = outcome.and(self.retract(supported.0));
+                if self.listens(Event::Unsupported) {
+                    self.notify(Event::Unsupported, &[Value::fact(supported.0)]);
+                    outcome = outcome.and(self.raise_noted());
+                }
             }
         }
         self.supports.retracting = false;

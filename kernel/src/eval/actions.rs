@@ -1,7 +1,5 @@
 //! Actions: changes to working memory, variables and the flow of control.
 
-use smallvec::SmallVec;
-
 use super::Scope;
 use crate::engine::Engine;
 use crate::expr::{Action, Expr};
@@ -26,7 +24,7 @@ impl Engine {
             Action::SetLocal(index, value) => {
                 let value = self.eval(value, scope)?;
                 self.stack[(scope.base + index) as usize] = value;
-                Ok(if value == Value::VOID { Value::FALSE } else { value })
+                Ok(if value == Value::ABSENT { Value::FALSE } else { value })
             }
             Action::SetGlobal(id, value) => {
                 let value = self.eval(value, scope)?;
@@ -96,8 +94,17 @@ impl Engine {
                 let cleaned = self.eval(cleanup, scope);
                 return result.and_then(|value| cleaned.map(|_| value));
             }
+            Action::Catch { body, local, handler } => {
+                let fault = match self.eval(body, scope) {
+                    Err(fault) if matches!(fault.cause, Cause::Action(_) | Cause::Host(_)) => fault,
+                    result => return result,
+                };
+                self.stack.truncate(base);
+                self.stack[(scope.base + local) as usize] = self.host().recover(self, fault)?;
+                return self.eval(handler, scope);
+            }
             Action::Frame { locals, body } => {
-                self.stack.resize(base + *locals as usize, Value::VOID);
+                self.stack.resize(base + *locals as usize, Value::ABSENT);
                 return self.eval(body, Scope { base: base as u32, ..scope });
             }
             _ => return self.act(action, scope),
@@ -219,7 +226,7 @@ impl Engine {
         let relation = self.facts.all[fact].relation;
         let base = self.stack.len();
         self.stack.extend_from_slice(self.facts.values(fact));
-        let mut given = SmallVec::<[u32; 8]>::new();
+        let mut given = Vec::new();
         for (at, name) in (start + 1..).zip(names) {
             let Some(slot) = self.slot_id(relation, name) else {
                 return failed(format!(
@@ -232,7 +239,9 @@ impl Engine {
                 self.stack.resize(base + slot + 1, Value::ABSENT);
             }
             self.stack[base + slot] = self.stack[at];
-            given.push(slot as u32);
+            if self.definitions.relation(relation).hidden {
+                given.push(slot as u32);
+            }
         }
         if duplicate { self.assert(relation, base) } else { self.modify(fact, base, &given) }
     }

@@ -8,7 +8,7 @@ use crate::value::{Kind, Value};
 
 /// `None` where the result is no 64-bit integer.
 #[inline(always)]
-pub fn on_integers(primitive: Primitive, a: i64, b: i64) -> Option<i64> {
+fn on_integers(primitive: Primitive, a: i64, b: i64) -> Option<i64> {
     match primitive {
         Add => a.checked_add(b),
         Subtract => a.checked_sub(b),
@@ -20,6 +20,20 @@ pub fn on_integers(primitive: Primitive, a: i64, b: i64) -> Option<i64> {
         Mod => a.checked_rem(b),
         _ => None,
     }
+}
+
+/// The common case in one step: `None` unless the result is a truth or a small integer.
+#[inline(always)]
+pub fn on_small(primitive: Primitive, a: i64, b: i64) -> Option<Value> {
+    Some(match primitive {
+        Eq | Equal | Alike => (a == b).into(),
+        Neq | Unequal => (a != b).into(),
+        Less | Before => (a < b).into(),
+        AtMost | NotAfter => (a <= b).into(),
+        Greater => (a > b).into(),
+        AtLeast => (a >= b).into(),
+        _ => Value::small(on_integers(primitive, a, b)?)?,
+    })
 }
 
 /// Truncates. What is out of range gives the least integer, as on the processors that CLIPS runs on.

@@ -57,10 +57,14 @@ impl Engine {
             Expr::Constant(value) => Ok(value),
             Expr::Field { up, index } => Ok(self.facts.rows.cell(self.row_at(up, scope), index)),
             Expr::Local { index, .. }
-                if self.stack[(scope.base + index) as usize] != Value::VOID =>
+                if self.stack[(scope.base + index) as usize] != Value::ABSENT =>
             {
                 Ok(self.stack[(scope.base + index) as usize])
             }
+            Expr::Binary(primitive, ref operands, ref site) => {
+                self.binary(primitive, operands, site, scope)
+            }
+            Expr::Action(ref action) => self.act(action, scope),
             _ => self.eval_branch(expr, scope),
         }
     }
@@ -81,12 +85,12 @@ impl Engine {
         tests.iter().all(|test| self.read(test, scope, rule) != Value::FALSE)
     }
 
+    #[inline(never)]
     fn eval_branch(&mut self, expr: &Expr, scope: Scope) -> Outcome {
         match expr {
-            Expr::Binary(primitive, operands, site) => {
-                self.binary(*primitive, operands, scope).map_err(|fault| fault.at(site))
+            Expr::Primitive(primitive, args, site) => {
+                self.primitive(*primitive, args, scope).map_err(|fault| fault.at(site))
             }
-            Expr::Action(action) => self.act(action, scope),
             Expr::Fits { at, exact } => {
                 let fits = self.sequence(&at.0, scope)?.is_some_and(|sequence| {
                     let len = self.elements(sequence).len();
@@ -142,9 +146,6 @@ impl Engine {
             Expr::Term(parts) => {
                 self.with_arguments(parts, scope, |engine, base| engine.compose(Kind::Term, base))
             }
-            Expr::Primitive(primitive, args, site) => {
-                self.primitive(*primitive, args, scope).map_err(|fault| fault.at(site))
-            }
             Expr::Builtin(builtin) => {
                 let function = builtin.function.0.as_ref().expect("a built-in has a function");
                 self.with_arguments(&builtin.args, scope, |engine, base| {
@@ -162,37 +163,47 @@ impl Engine {
         }
     }
 
-    #[inline]
-    fn binary(&mut self, primitive: Primitive, (a, b): &(Expr, Expr), scope: Scope) -> Outcome {
+    #[inline(never)]
+    fn binary(
+        &mut self,
+        primitive: Primitive,
+        (a, b): &(Expr, Expr),
+        site: &Site,
+        scope: Scope,
+    ) -> Outcome {
         let a = self.eval(a, scope)?;
-        let base = self.stack.len();
-        let b = if a.as_small().is_some() {
-            self.eval(b, scope)?
-        } else {
-            self.stack.push(a);
-            let b = self.eval(b, scope);
-            self.stack.truncate(base);
-            b?
-        };
-        match primitive {
-            Primitive::Eq => return Ok((a == b).into()),
-            Primitive::Neq => return Ok((a != b).into()),
-            _ => {}
+        let Some(i) = a.as_small() else { return self.binary_on_any(primitive, a, b, site, scope) };
+        let b = self.eval(b, scope)?;
+        if let Some(result) = b.as_small().and_then(|j| arithmetic::on_small(primitive, i, j)) {
+            return Ok(result);
         }
-        if let (Some(a), Some(b)) = (a.as_small(), b.as_small()) {
-            if let Some(truth) = primitive.compare(a, b) {
-                return Ok(truth.into());
-            }
-            if let Some(result) = arithmetic::on_integers(primitive, a, b) {
-                return Ok(self.heap.integer(result));
-            }
-        }
-        self.stack.extend([a, b]);
-        let result = self.apply(primitive, base);
-        self.stack.truncate(base);
-        result
+        self.binary_on_any(primitive, a, &Expr::Constant(b), site, scope)
     }
 
+    #[inline(never)]
+    fn binary_on_any(
+        &mut self,
+        primitive: Primitive,
+        a: Value,
+        b: &Expr,
+        site: &Site,
+        scope: Scope,
+    ) -> Outcome {
+        let base = self.stack.len();
+        self.stack.push(a);
+        let result = self.eval(b, scope).and_then(|b| match primitive {
+            Primitive::Eq => Ok((a == b).into()),
+            Primitive::Neq => Ok((a != b).into()),
+            _ => {
+                self.stack.push(b);
+                self.apply(primitive, base)
+            }
+        });
+        self.stack.truncate(base);
+        result.map_err(|fault| fault.at(site))
+    }
+
+    #[inline(never)]
     fn primitive(&mut self, primitive: Primitive, args: &[Expr], scope: Scope) -> Outcome {
         let decisive = match primitive {
             Primitive::And => false,
@@ -301,7 +312,7 @@ impl Engine {
             return limited(format!("function {name} passed the recursion limit of {limit} calls"));
         }
         self.tick()?;
-        self.stack.resize(base + locals as usize, Value::VOID);
+        self.stack.resize(base + locals as usize, Value::ABSENT);
         self.call.recursion += 1;
         let scope = Scope { base: base as u32, ..Scope::EMPTY };
         let result = stacker::maybe_grow(STACK_RED_ZONE, STACK_SEGMENT, || self.eval(body, scope));

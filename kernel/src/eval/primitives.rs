@@ -10,7 +10,7 @@ use crate::value::{Kind, Value};
 fn least_arguments(primitive: Primitive) -> usize {
     match primitive {
         List | Tuple | Halt => 0,
-        Nth | Member | Slot | Mod | Div | Divide => 2,
+        Find | Nth | Member | Slot | Mod | Div | Divide => 2,
         Subsequence => 3,
         _ => 1,
     }
@@ -82,6 +82,17 @@ impl Engine {
                 let facts: Vec<Value> =
                     self.facts_named(first).into_iter().map(Value::fact).collect();
                 self.heap.compose(Kind::List, &facts)
+            }
+            Find => {
+                let arity = self.integer_argument(name, args[1])? as usize;
+                let relation = self.definitions.relation_ids.get(&(first, false)).copied();
+                let mut facts: Vec<u32> = Vec::new();
+                if let Some(relation) = relation {
+                    facts.extend(self.facts.with_prefix(relation, &args[2..]));
+                }
+                facts.retain(|&fact| self.facts.values(fact).len() == arity && self.is_true(fact));
+                self.heap
+                    .compose(Kind::List, &facts.into_iter().map(Value::fact).collect::<Vec<_>>())
             }
             Slot => self.slot_value(first, args[1])?,
             FactExists => self

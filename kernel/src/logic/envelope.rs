@@ -5,6 +5,8 @@
 //! Whatever still has a derivation after that comes back. So a positive loop that has lost its
 //! outside support goes for good.
 
+use std::time::Instant;
+
 use super::{Schedule, Tasks, Work};
 use crate::arena::NIL;
 use crate::definitions::{Clause, Literal};
@@ -49,8 +51,14 @@ impl Engine {
                     continue;
                 }
                 let base = self.stack.len();
+                let started =
+                    self.settings.timed.then(|| (Instant::now(), self.rete.tokens[token].node));
                 let derived = self.derive(network, token, rule.clause(), three_valued, tasks);
                 self.stack.truncate(base);
+                if let Some((started, node)) = started {
+                    *self.rete.seconds.entry(network.joins[node].memory).or_default() +=
+                        started.elapsed().as_secs_f64();
+                }
                 if let Err(mut fault) = derived {
                     tasks.tokens.push(token);
                     if let Cause::Limit(message) = &mut fault.cause {
@@ -100,7 +108,7 @@ impl Engine {
         self.count_firing()?;
         let memory = network.joins[self.rete.tokens[token].node].memory;
         let scope = Scope { base: self.stack.len() as u32, ..Scope::of(token) };
-        self.stack.resize(self.stack.len() + clause.locals as usize, Value::VOID);
+        self.stack.resize(self.stack.len() + clause.locals as usize, Value::ABSENT);
         for test in &clause.guard {
             if self.eval(test, scope)? == Value::FALSE {
                 self.rete.discard(memory, token);

@@ -178,7 +178,7 @@ impl Engine {
 
     /// The atom whose fields lie on the stack from `base`. A new one is false.
     fn intern_atom(&mut self, relation: u32, base: usize) -> Outcome<u32> {
-        let hash = hash_of(relation, &self.stack[base..]);
+        let hash = hash_of(&self.stack[base..]);
         if let Some(known) = self.facts.find(relation, &self.stack[base..], hash) {
             return Ok(known);
         }

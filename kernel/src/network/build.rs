@@ -5,7 +5,9 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Alpha, Join, JoinKind, JoinSpec, Network, Placement, Step, View, checks};
+use super::{
+    Alpha, Join, JoinKind, JoinSpec, Network, Placement, Quick, Reader, Step, View, checks,
+};
 use crate::arena::{NIL, grown};
 use crate::definitions::{Consequence, Definitions};
 use crate::expr::{Expr, Exprs, Site};
@@ -75,6 +77,7 @@ impl Builder<'_> {
     ) -> u32 {
         let memory = self.network.memories.add(());
         self.network.alphas.add(Alpha {
+            quick: Quick::all_of(&step),
             step,
             case,
             parent,
@@ -212,7 +215,12 @@ impl Builder<'_> {
             }
             None => (NIL, Exprs::default()),
         };
-        let (checks, tests, key_test) = checks::arrange(&spec.keys, &right_keys, &spec.tests);
+        let (checks, tests, key_test) = match spec.kind {
+            JoinKind::Positive | JoinKind::Not | JoinKind::Exists => {
+                checks::arrange(&spec.keys, &right_keys, &spec.tests)
+            }
+            _ => (Box::default(), spec.tests.clone(), Exprs::default()),
+        };
         let memory = network.memories.add(());
         let id = network.joins.add(Join {
             spec: spec.clone(),
@@ -239,7 +247,10 @@ impl Builder<'_> {
             if joins.is_empty() {
                 self.addition.alphas.push(spec.alpha);
             }
-            joins.push(id);
+            joins.push(Reader {
+                join: id,
+                left: if spec.kind == JoinKind::First { NIL } else { memory },
+            });
         }
         if spec.parent != NIL {
             // A subnetwork should hear of a token before the join that it feeds does.
@@ -373,7 +384,7 @@ impl Network {
             self.joins.release(id);
             if spec.alpha != NIL {
                 let alpha = &mut self.alphas[spec.alpha];
-                alpha.joins.retain(|&other| other != id);
+                alpha.joins.retain(|reader| reader.join != id);
                 if alpha.joins.is_empty() {
                     unused.push(alpha.memory);
                     self.prune(spec.alpha);

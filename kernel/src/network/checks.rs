@@ -1,6 +1,10 @@
-//! The join tests that are common enough to bypass the evaluator.
+//! The tests that are common enough to bypass the evaluator.
 
-use crate::expr::{Expr, Exprs, Primitive, Site};
+use smallvec::SmallVec;
+
+use super::Step;
+use crate::arena::Rows;
+use crate::expr::{Anchor, Expr, Exprs, Primitive, Sequence, Site};
 use crate::value::Value;
 
 /// Compares the item's field `right` with the field `left` of the row `up` tokens above.
@@ -10,12 +14,51 @@ pub struct Check {
     pub up: u32,
     pub left: u32,
     primitive: Primitive,
+    /// The next check is an alternative to this one.
+    has_alternative: bool,
 }
 
 impl Check {
+    /// Whether the checks pass on an item's row; `left` gives the other side of each.
+    #[inline(always)]
+    pub fn all_admit(
+        checks: &[Self],
+        rows: &Rows,
+        row: u32,
+        left: impl Fn(usize, &Self) -> Value,
+    ) -> bool {
+        let mut passed = false;
+        for (at, check) in checks.iter().enumerate() {
+            passed = passed || check.admits(rows.cell(row, check.right), left(at, check));
+            if !check.has_alternative && !std::mem::take(&mut passed) {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn is_exact(&self) -> bool {
+        matches!(self.primitive, Primitive::Eq | Primitive::Neq)
+    }
+
+    /// The checks for one comparison, or for a choice among exact ones.
+    fn all_of(test: &Expr) -> Option<Vec<Self>> {
+        let Expr::Primitive(Primitive::Or, options, _) = test else {
+            return Self::of(test).map(|check| vec![check]);
+        };
+        let option = |option| {
+            Self::of(option)
+                .filter(Self::is_exact)
+                .map(|check| Self { has_alternative: true, ..check })
+        };
+        let mut checks: Vec<Self> = options.iter().map(option).collect::<Option<_>>()?;
+        checks.last_mut()?.has_alternative = false;
+        Some(checks)
+    }
+
     /// An ordering decides small integers only, and leaves the rest to the test that it came from.
     #[inline(always)]
-    pub fn admits(&self, right: Value, left: Value) -> bool {
+    fn admits(&self, right: Value, left: Value) -> bool {
         match self.primitive {
             Primitive::Eq => right == left,
             Primitive::Neq => right != left,
@@ -31,13 +74,76 @@ impl Check {
         let mirrored = primitive.mirrored()?;
         match **operands {
             (Expr::Field { up: 0, index: right }, Expr::Field { up: up @ 1.., index: left }) => {
-                Some(Self { right, up: up - 1, left, primitive: *primitive })
+                Some(Self {
+                    right,
+                    up: up - 1,
+                    left,
+                    primitive: *primitive,
+                    has_alternative: false,
+                })
             }
             (Expr::Field { up: up @ 1.., index: left }, Expr::Field { up: 0, index: right }) => {
-                Some(Self { right, up: up - 1, left, primitive: mirrored })
+                Some(Self { right, up: up - 1, left, primitive: mirrored, has_alternative: false })
             }
             _ => None,
         }
+    }
+}
+
+/// An alpha test on the fact's length, or on one field and a constant.
+#[derive(Clone, Copy)]
+pub enum Quick {
+    Length(u32),
+    Is(u32, Value),
+    IsNot(u32, Value),
+    Compares(u32, Primitive, i64),
+}
+
+impl Quick {
+    pub fn all_of(step: &Step) -> Option<SmallVec<[Self; 2]>> {
+        step.tests.iter().map(Self::of).collect::<Option<_>>().filter(|_| step.split.is_none())
+    }
+
+    fn of(test: &Expr) -> Option<Self> {
+        match test {
+            Expr::Fits { at, exact: true } => match **at {
+                (Sequence::Row { .. }, Anchor::Start(length)) => Some(Self::Length(length)),
+                _ => None,
+            },
+            Expr::Binary(primitive, operands, _) => match (*primitive, &**operands) {
+                (Primitive::Eq, &(Expr::Field { index, .. }, Expr::Constant(value))) => {
+                    Some(Self::Is(index, value))
+                }
+                (Primitive::Neq, &(Expr::Field { index, .. }, Expr::Constant(value))) => {
+                    Some(Self::IsNot(index, value))
+                }
+                (ordering, &(Expr::Field { index, .. }, Expr::Constant(value))) => ordering
+                    .mirrored()
+                    .and(value.as_small())
+                    .map(|number| Self::Compares(index, ordering, number)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// `None` if it takes the evaluator to tell.
+    #[inline(always)]
+    pub fn all_hold(tests: &[Self], rows: &Rows, row: u32) -> Option<bool> {
+        for test in tests {
+            let holds = match *test {
+                Self::Length(length) => rows.len(row) == length as usize,
+                Self::Is(index, value) => rows.cell(row, index) == value,
+                Self::IsNot(index, value) => rows.cell(row, index) != value,
+                Self::Compares(index, ordering, number) => {
+                    ordering.compare(rows.cell(row, index).as_small()?, number)?
+                }
+            };
+            if !holds {
+                return Some(false);
+            }
+        }
+        Some(true)
     }
 }
 
@@ -68,9 +174,9 @@ pub fn arrange(
     let (plain, computed): (Vec<_>, Vec<_>) =
         equalities.iter().partition(|test| Check::of(test).is_some());
     for test in computed.into_iter().chain(tests) {
-        let check = Check::of(test).filter(|_| may_hoist);
-        checks.extend(check);
-        if !check.is_some_and(|check| matches!(check.primitive, Primitive::Eq | Primitive::Neq)) {
+        let quick = Check::all_of(test).filter(|_| may_hoist);
+        checks.extend(quick.iter().flatten());
+        if !quick.is_some_and(|quick| quick.iter().all(Check::is_exact)) {
             remaining.push(test.clone());
         }
         may_hoist &= is_pure(test);

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 pub use build::{Addition, Condition, Pattern, Source};
-pub use checks::Check;
+pub use checks::{Check, Quick};
 pub use ranges::RangeIndex;
 
 use crate::arena::{Arena, NIL};
@@ -77,9 +77,18 @@ pub struct Audience {
     pub reads: Vec<u32>,
 }
 
+/// A join on an alpha memory, with its left memory or NIL. Most are passed over for being empty.
+#[derive(Clone, Copy)]
+pub struct Reader {
+    pub join: u32,
+    pub left: u32,
+}
+
 #[derive(Clone)]
 pub struct Alpha {
     pub step: Arc<Step>,
+    /// The step's tests, if it does nothing else and they are all this simple.
+    pub quick: Option<SmallVec<[Quick; 2]>>,
     /// Set on a selector's child, which uses the selector's keys and none of its tests.
     pub case: Option<Value>,
     pub parent: u32,
@@ -91,7 +100,7 @@ pub struct Alpha {
     pub audience: Option<Box<Audience>>,
     pub ranges: OnceLock<Option<RangeIndex>>,
     /// Also visited from the last. A join is younger than its ancestors, so no match comes twice.
-    pub joins: Vec<u32>,
+    pub joins: Vec<Reader>,
     pub memory: u32,
     pub owner: Site,
 }

@@ -207,6 +207,11 @@ impl Reader<'_> {
             }
             "while" => Action::While(self.next_expr(parts)?, self.next_expr(parts)?),
             "ensure" => Action::Ensure(self.next_expr(parts)?, self.next_expr(parts)?),
+            "catch" => Action::Catch {
+                body: self.next_expr(parts)?,
+                local: parts.get()?,
+                handler: self.next_expr(parts)?,
+            },
             "count" => Action::Count {
                 local: parts.get()?,
                 first: self.next_expr(parts)?,

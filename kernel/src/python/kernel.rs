@@ -51,7 +51,7 @@ fn alive(engine: &Engine, address: &Address<'_>) -> Option<u32> {
 
 /// Evaluates with local variables on the stack from `base`.
 fn evaluate(engine: &mut Engine, expr: &Expr, base: usize, locals: u32) -> Outcome {
-    engine.stack.resize(base + locals as usize, Value::VOID);
+    engine.stack.resize(base + locals as usize, Value::ABSENT);
     match engine.eval(expr, Scope { base: base as u32, ..Scope::EMPTY }) {
         Err(fault) => {
             if let Cause::Return(value) = fault.cause {
@@ -130,6 +130,8 @@ impl Kernel {
                 }
                 ("fact-duplication", _) => settings.fact_duplication = on,
                 ("modify-renews", _) => settings.modify_renews = on,
+                ("first-index", _) if engine.clock == 0 => engine.next_index = value as i64,
+                ("first-index", _) => {}
                 ("timed", _) => settings.timed = on,
                 ("salience-evaluation", _) => {
                     settings.salience_evaluation = [WhenDefined, WhenActivated, EveryCycle][value]
@@ -243,6 +245,9 @@ impl Kernel {
         with_engine(this, |engine| {
             let expr = Reader { engine, lasting: false }.expr(expr)?;
             let base = push_all(engine, locals, Text::Symbol)?;
+            for unbound in engine.stack[base..].iter_mut().filter(|value| **value == Value::VOID) {
+                *unbound = Value::ABSENT;
+            }
             let result = evaluate(engine, &expr, base, locals.len() as u32);
             for at in 0..locals.len() {
                 locals.set_item(at, to_python(this.py(), engine, engine.stack[base + at])?)?;

@@ -18,8 +18,19 @@ use crate::fault::{Cause, Fault, Outcome, failed};
 use crate::host::{Event, Foreign, Host};
 use crate::value::Value;
 
-pub const EVENTS: [&str; 9] =
-    ["assert", "retract", "activate", "deactivate", "fire", "focus", "unfocus", "global", "round"];
+pub const EVENTS: [&str; 11] = [
+    "assert",
+    "retract",
+    "activate",
+    "deactivate",
+    "fire",
+    "focus",
+    "unfocus",
+    "global",
+    "round",
+    "halt",
+    "unsupported",
+];
 
 #[derive(Default)]
 pub struct Place {
@@ -161,6 +172,15 @@ impl Host for Session {
 
     fn notify(&self, engine: &mut Engine, event: Event, details: &[Value]) -> Outcome<()> {
         self.call_method(engine, "_notify", EVENTS[event as usize], details).map(|_| ())
+    }
+
+    fn recover(&self, engine: &mut Engine, fault: Box<Fault>) -> Outcome {
+        Python::attach(|py| {
+            let session = self.0.bind(py);
+            let message = || session.call_method1("_recover", (exception(session, &fault)?,));
+            let message = session.get().keeper.lend(engine, message)?;
+            to_value(engine, &message, Text::Symbol)
+        })
     }
 
     fn poll(&self, engine: &mut Engine) -> Outcome<()> {

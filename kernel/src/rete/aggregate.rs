@@ -80,7 +80,7 @@ impl Engine {
         }
         let base = self.stack.len();
         self.stack.push(self.heap.compose(Kind::List, &members));
-        self.stack.resize(base + *locals as usize, Value::VOID);
+        self.stack.resize(base + *locals as usize, Value::ABSENT);
         let result = self
             .eval(reduce, Scope { base: base as u32, ..Scope::of(token) })
             .unwrap_or_else(|fault| {

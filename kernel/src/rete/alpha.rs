@@ -7,7 +7,7 @@ use super::Item;
 use crate::arena::NIL;
 use crate::engine::Engine;
 use crate::eval::Scope;
-use crate::network::{Alpha, Network, RangeIndex, Split, View};
+use crate::network::{Alpha, Network, Quick, RangeIndex, Reader, Split, View};
 use crate::value::Value;
 
 /// Which alpha memories a change concerns.
@@ -56,11 +56,19 @@ impl Engine {
     }
 
     /// The fact has passed this node's tests.
+    #[inline(always)]
     fn pass(&mut self, descent: &Descent, id: u32, scope: Scope) {
         let alpha = &descent.network.alphas[id];
         if !alpha.joins.is_empty() && descent.reach.includes(id, alpha) {
             self.make_item(descent, id, alpha, scope);
         }
+        if !alpha.children.is_empty() {
+            self.descend(descent, alpha, scope);
+        }
+    }
+
+    #[inline(never)]
+    fn descend(&mut self, descent: &Descent, alpha: &Alpha, scope: Scope) {
         if let Some(index) = RangeIndex::of(alpha, descent.network, &self.heap) {
             for place in
                 index.candidates(self.facts.rows.get(scope.row), &self.heap).into_iter().rev()
@@ -96,7 +104,11 @@ impl Engine {
 
     #[inline(always)]
     fn try_tests(&mut self, descent: &Descent, id: u32, alpha: &Alpha, scope: Scope) {
-        if !self.passes(&alpha.step.tests, scope, &alpha.owner) {
+        let quick = alpha
+            .quick
+            .as_ref()
+            .and_then(|tests| Quick::all_hold(tests, &self.facts.rows, scope.row));
+        if !quick.unwrap_or_else(|| self.passes(&alpha.step.tests, scope, &alpha.owner)) {
             return;
         }
         let passed = match &alpha.step.selector {
@@ -134,7 +146,7 @@ impl Engine {
         self.facts.rows.release(marks);
     }
 
-    #[inline]
+    #[inline(never)]
     fn make_item(&mut self, descent: &Descent, id: u32, alpha: &Alpha, scope: Scope) {
         let key = self.key_of(&alpha.step.keys, scope, &alpha.owner);
         let mut item =
@@ -146,8 +158,10 @@ impl Engine {
         let item = self.rete.items.add(item);
         self.facts.all[descent.fact].items = item;
         self.rete.store(alpha.memory, item, !alpha.step.keys.is_empty());
-        for &join in alpha.joins.iter().rev() {
-            self.activate_right(descent.network, &descent.network.joins[join], item);
+        for &Reader { join, left } in alpha.joins.iter().rev() {
+            if left == NIL || self.rete.memory(left).count > 0 {
+                self.activate_right(descent.network, &descent.network.joins[join], item);
+            }
         }
     }
 }

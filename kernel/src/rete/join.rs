@@ -7,7 +7,7 @@ use crate::arena::NIL;
 use crate::engine::Engine;
 use crate::eval::{STACK_RED_ZONE, STACK_SEGMENT, Scope};
 use crate::expr::{Expr, Site};
-use crate::network::{Join, JoinKind, Network};
+use crate::network::{Check, Join, JoinKind, Network};
 use crate::value::{Kind, Value, mix};
 
 /// How many tokens one propagation makes between two looks at the clock.
@@ -45,13 +45,14 @@ impl Engine {
     pub(super) fn left_values(&self, join: &Join, token: u32) -> LeftValues {
         let mut values = LeftValues::new();
         for check in &join.checks {
-            values.push(
-                self.facts
-                    .rows
-                    .cell(self.rete.tokens[self.rete.ancestor(token, check.up)].row, check.left),
-            );
+            values.push(self.left_value(check, token));
         }
         values
+    }
+
+    #[inline(always)]
+    fn left_value(&self, check: &Check, token: u32) -> Value {
+        self.facts.rows.cell(self.rete.tokens[self.rete.ancestor(token, check.up)].row, check.left)
     }
 
     /// The tests that the key and the checks leave open.
@@ -70,9 +71,7 @@ impl Engine {
     #[inline(always)]
     pub(super) fn admits(&self, join: &Join, item: &Item, key: u64, left: &[Value]) -> bool {
         item.key == key
-            && join.checks.iter().zip(left).all(|(check, &left)| {
-                check.admits(self.facts.rows.cell(item.row, check.right), left)
-            })
+            && Check::all_admit(&join.checks, &self.facts.rows, item.row, |at, _| left[at])
     }
 
     /// The first item from `item` on that matches the token, or NIL.
@@ -271,7 +270,7 @@ impl Engine {
             if self.passes_rest(join, NIL, item) {
                 self.emit(network, join, NIL, item);
             }
-        } else if self.rete.memory(join.memory).count > 0 {
+        } else {
             self.scan_left(network, join, item);
         }
     }
@@ -286,12 +285,8 @@ impl Engine {
             if entry.key != key || entry.holder != NIL {
                 continue;
             }
-            let (rete, rows) = (&self.rete, &self.facts.rows);
-            let admitted = join.checks.iter().all(|check| {
-                check.admits(
-                    rows.cell(row, check.right),
-                    rows.cell(rete.tokens[rete.ancestor(token, check.up)].row, check.left),
-                )
+            let admitted = Check::all_admit(&join.checks, &self.facts.rows, row, |_, check| {
+                self.left_value(check, token)
             });
             if !admitted || !self.passes_rest(join, token, item) {
                 continue;

@@ -188,6 +188,9 @@ impl Engine {
                     engine.remove_token(network, token);
                 }
                 *engine.rete.memory_mut(network.joins[join].memory) = Memory::default();
+                if matches!(network.joins[join].kind, JoinKind::Output(_)) {
+                    *engine.rete.memory_mut(network.joins[join].right) = Memory::default();
+                }
                 engine.rete.seconds.remove(&network.joins[join].memory);
             }
         });

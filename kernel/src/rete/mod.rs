@@ -138,7 +138,7 @@ impl Rete {
     }
 
     /// Puts an item in a right memory, where the oldest comes first.
-    #[inline]
+    #[inline(always)]
     fn store(&mut self, memory: u32, item: u32, hashed: bool) {
         let place = self.place_of(memory);
         self.memories[place].push_back(&mut self.items, item, hashed);
@@ -146,10 +146,11 @@ impl Rete {
 
     #[inline(always)]
     fn forget(&mut self, memory: u32, token: u32) {
-        self.memories[self.places[memory as usize] as usize].remove(&mut self.tokens, token);
+        self.memories[self.places[memory as usize] as usize]
+            .remove_fronted(&mut self.tokens, token);
     }
 
-    #[inline]
+    #[inline(always)]
     fn unstore(&mut self, memory: u32, item: u32) {
         self.memories[self.places[memory as usize] as usize].remove(&mut self.items, item);
     }

@@ -1,8 +1,6 @@
 //! Removal follows links: nothing is joined again, except to find a blocked token another blocker.
 
-use smallvec::SmallVec;
-
-use super::Reach;
+use super::{Item, Reach};
 use crate::arena::{NIL, present};
 use crate::engine::Engine;
 use crate::host::Event;
@@ -13,31 +11,38 @@ use crate::value::Value;
 impl Engine {
     /// Takes a fact out of one view of the network.
     pub fn leave(&mut self, network: &Network, fact: u32, view: View, reach: Reach) {
-        let mut leaving = SmallVec::<[u32; 16]>::new();
-        let (mut kept, mut item) = (NIL, self.facts.all[fact].items);
-        while item != NIL {
-            let (owner, sibling) = (self.rete.items[item].owner, self.rete.items[item].sibling);
-            let alpha = &network.alphas[owner];
-            if alpha.view == view && reach.includes(owner, alpha) {
-                self.rete.items[item].dying = true;
-                self.rete.unstore(alpha.memory, item);
-                leaving.push(item);
-                *(if kept == NIL {
-                    &mut self.facts.all[fact].items
-                } else {
-                    &mut self.rete.items[kept].sibling
-                }) = sibling;
-            } else {
-                kept = item;
+        // The fact's items are sorted into two lists, those that stay and those that leave.
+        let (mut firsts, mut lasts) = ([NIL; 2], [NIL; 2]);
+        let mut next = self.facts.all[fact].items;
+        while let Some(item) = present(next) {
+            let entry = &mut self.rete.items[item];
+            next = std::mem::replace(&mut entry.sibling, NIL);
+            let alpha = &network.alphas[entry.owner];
+            entry.dying = alpha.view == view && reach.includes(entry.owner, alpha);
+            let list = usize::from(entry.dying);
+            match std::mem::replace(&mut lasts[list], item) {
+                NIL => firsts[list] = item,
+                last => self.rete.items[last].sibling = item,
             }
-            item = sibling;
+            if list == 1 {
+                self.rete.unstore(alpha.memory, item);
+            }
         }
+        let [staying, leaving] = firsts;
+        self.facts.all[fact].items = staying;
         self.rete.retracting = true;
-        for &item in &leaving {
-            self.remove_dependants(network, item);
+        next = leaving;
+        while let Some(item) = present(next) {
+            let Item { sibling, first_child, first_blocked, .. } = self.rete.items[item];
+            if first_child != NIL || first_blocked != NIL {
+                self.remove_dependants(network, item);
+            }
+            next = sibling;
         }
         self.rete.retracting = false;
-        for item in leaving {
+        next = leaving;
+        while let Some(item) = present(next) {
+            next = self.rete.items[item].sibling;
             self.rete.free_item(item, &mut self.facts.rows);
         }
     }

@@ -90,7 +90,7 @@ class Engine(Querier):
     _state: dict[str, Any] | None = None
     #: While the program's commands run: the facts that the last reset left.
     _populated: set[FactAddress] | None = None
-    _executing = False
+    executing = False
 
     def __init__(
         self,
@@ -120,6 +120,10 @@ class Engine(Querier):
         if self._state is None:
             self._state = {}
         return self._state
+
+    @property
+    def functions(self) -> frozenset[str]:
+        return frozenset(self._functions)
 
     def prepare(self, statements: Sequence[Statement]) -> Sequence[Statement]:
         """Defines the leading statements, which every session can share, and gives the rest."""
@@ -170,7 +174,7 @@ class Engine(Querier):
                 self.assert_fact(atom)
 
     def execute(self, statement: Statement) -> Value:
-        was_executing, self._executing = self._executing, True
+        was_executing, self.executing = self.executing, True
         try:
             if isinstance(statement, Command):
                 self._needs_reset |= statement.declares
@@ -185,7 +189,7 @@ class Engine(Querier):
             if was_executing:
                 raise
         finally:
-            self._executing = was_executing
+            self.executing = was_executing
         return VOID
 
     def reset(self) -> None:
@@ -240,7 +244,7 @@ class Engine(Querier):
             return self._run(None if limit is None or limit < 0 else limit)
         except Exit as end:
             self.exit_status = end.status
-            if self._executing:
+            if self.executing:
                 raise
             return 0
 
@@ -253,8 +257,8 @@ class Engine(Querier):
                 hint = near_spelling(str(value), choices) or f"choose from {', '.join(choices)}"
                 raise InputError(f"there is no {name} {value}", hint=hint)
             self._set(name, choices.index(value))
-        elif name in ("fact-duplication", "modify-renews"):
-            self._set(name, bool(value))
+        elif name != "reset-globals":
+            self._set(name, int(value))
         self._settings = {**self._settings, name: value}
         return old
 

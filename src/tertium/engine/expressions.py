@@ -82,7 +82,7 @@ class Expressions:
         self.locals, self.initial = {}, []
         return count
 
-    def declare(self, name: str | None, initial: Code = VOID) -> int:
+    def declare(self, name: str | None, initial: Code = ABSENT) -> int:
         self.initial.append(initial)
         if name is not None:
             self.locals[name] = len(self.initial) - 1
@@ -198,7 +198,7 @@ class Expressions:
             if value is VOID and (definition := self.vocabulary.global_variable(target.name)):
                 value = definition.initial
             return ["set-global", target.name, self.lower(value)]
-        code, index = self.lower(value), self._local(target)
+        code, index = ABSENT if value is VOID else self.lower(value), self._local(target)
         self._unset.pop(index, None)
         return ["set-local", index, code]
 
@@ -217,6 +217,11 @@ class Expressions:
         bounds = self.lower_all((loop.first, loop.last))
         indexes, body = self._loop_body(loop.body, loop.variable)
         return ["count", *indexes, *bounds, body, loop.position]
+
+    def _catch(self, action: actions.Catch) -> Code:
+        body = self.lower(action.body)
+        indexes, handler = self._loop_body(action.handler, action.variable)
+        return ["catch", body, *indexes, handler]
 
     def _for_each(self, loop: actions.ForEach) -> Code:
         values = self.lower(loop.values)
@@ -250,6 +255,7 @@ _LOWERINGS: dict[type, Callable[[Expressions, Any], Code]] = {
     ],
     actions.While: lambda e, action: ["while", e.lower(action.test), e.lower(action.body)],
     actions.Ensure: lambda e, action: ["ensure", e.lower(action.body), e.lower(action.cleanup)],
+    actions.Catch: Expressions._catch,
     actions.Count: Expressions._count,
     actions.ForEach: Expressions._for_each,
     actions.Break: lambda *_: ["break"],

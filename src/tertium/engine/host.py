@@ -7,16 +7,17 @@ from typing import Any
 
 from ..model.conditions import Atom
 from ..model.context import Activation, Event, FactAddress
-from ..model.errors import ActionError, Error, InputError, LimitError
+from ..model.errors import ActionError, Error, InputError, LimitError, NotAllowedError
 from ..model.program import Rule
 from ..model.source import Position
-from ..model.terms import Value
+from ..model.terms import String, Value
 from ._kernel import Kernel
 from .catalog import Catalog
 
 _FAILURES = {"action": ActionError, "input": InputError, "limit": LimitError}
 _KERNEL_EVENTS = frozenset(
     {"assert", "retract", "activate", "deactivate", "fire", "focus", "unfocus", "global", "round"}
+    | {"halt", "unsupported"}
 )
 
 
@@ -70,6 +71,11 @@ class Host(Kernel):
         from .operators import operate
 
         return operate(name, args)
+
+    def _recover(self, error: BaseException) -> String:
+        if not isinstance(error, ActionError) or isinstance(error, NotAllowedError):
+            raise error
+        return String(error.message)
 
     def _poll(self) -> None:
         if self.on_progress is not None:

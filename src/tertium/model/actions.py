@@ -33,7 +33,7 @@ class Modify(Record):
 
 
 class Bind(Record):
-    """Binding VOID unbinds a variable, and gives a global its initial value again."""
+    """A literal VOID unbinds a variable, and gives a global its initial value again."""
 
     target: Variable | Global
     value: Term
@@ -81,6 +81,14 @@ class Ensure(Record):
 
     body: Term
     cleanup: Term
+
+
+class Catch(Record):
+    """If `body` raises an `ActionError`, gives `handler`, where `variable` is the message."""
+
+    body: Term
+    variable: Variable | None
+    handler: Term
 
 
 class Break(Record):

@@ -62,10 +62,12 @@ class Matches(NamedTuple):
 #   define, undefine      the Definition
 #   reset, clear          nothing; comes before facts are removed
 #   populate              nothing; comes in a reset, before the initial facts are asserted
+#   halt                  nothing; a rule has halted the run
+#   unsupported           the FactAddress of one that logical retraction has just removed
 #   round                 the component's predicates, the round, and the atoms made true and false
 Event: TypeAlias = Literal[
     "assert", "retract", "activate", "deactivate", "fire", "focus", "unfocus", "global",
-    "define", "undefine", "reset", "clear", "populate", "round",
+    "define", "undefine", "reset", "clear", "populate", "round", "halt", "unsupported",
 ]  # fmt: skip
 
 #   strategy             depth, breadth, lex, mea, complexity, simplicity or random
@@ -89,6 +91,14 @@ class Context(Protocol):
     @property
     def state(self) -> dict[str, Any]:
         """Whatever a dialect keeps for this session, under its own name."""
+
+    @property
+    def executing(self) -> bool:
+        """Whether a top-level statement of the program is under way."""
+
+    @property
+    def functions(self) -> frozenset[str]:
+        """The names of the caller's Python functions."""
 
     def facts(self, predicate: str | None = None) -> Sequence[FactAddress]:
         """In the order of their indexes."""

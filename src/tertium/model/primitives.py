@@ -63,6 +63,8 @@ PRIMITIVES: dict[str, tuple[int, int | None]] = {
     # has just been retracted; the name `implied` gives all the fields of an ordered fact.
     "facts": (1, 1),
     "slot": (2, 2),
+    # (find PREDICATE ARITY FIELD...) gives the positional facts that start so, by an index.
+    "find": (2, None),
     "fact-exists": (1, 1),
     "fact-index": (1, 1),
     # Ends the run once the current rule's actions are done.

@@ -121,7 +121,8 @@ class Rule(Record):
 
     `label` is for priorities. `origin` is the author's statement that a pass made this rule from.
     `text` is the source text, for dialects that can show it. A `salience` that is no integer is
-    evaluated as the engine's `salience-evaluation` setting says.
+    evaluated as the engine's `salience-evaluation` setting says. `strategy` holds RIF's elements of
+    conflict resolution; a pass gives such a rule its meaning before the engine sees it.
     """
 
     name: str
@@ -132,6 +133,7 @@ class Rule(Record):
     auto_focus: bool = False
     no_loop: bool = False
     label: Term = None
+    strategy: tuple[str, ...] = ()
     position: Position | None = None
     origin: Statement | None = None
     text: str | None = None

@@ -29,6 +29,8 @@ class Record:
 
     __match_args__: ClassVar[tuple[str, ...]] = ()
     _compared: ClassVar[tuple[str, ...]] = ()
+    #: It has a `functor` and `args`, and may nest thousands deep, as a list's cells do.
+    _nests: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         fields = (*cls.__match_args__, *cls.__annotations__)
@@ -75,8 +77,23 @@ def identity(node: Any) -> object:
     if kind is tuple:
         return (tuple, *map(identity, node))
     if isinstance(node, Record):
+        if node._nests:
+            return _flat_identity(node)
         return (kind, *[identity(getattr(node, name)) for name in node._compared])
     return (kind, node) if kind.__hash__ is not None else (kind, id(node))
+
+
+def _flat_identity(term: Any) -> object:
+    kind, stack = type(term), [term]
+    key: list[object] = []
+    while stack:
+        part = stack.pop()
+        if type(part) is kind:
+            key.append((kind, len(part.args)))
+            stack += (*part.args, part.functor)
+        else:
+            key.append(identity(part))
+    return tuple(key)
 
 
 def replace(record: _R, **changes: Any) -> _R:
@@ -100,7 +117,22 @@ def rewrite(node: Any, change: Callable[[Record], object]) -> Any:
     """Rebuild `node` from the leaves up, putting `change(record)` in place of each record."""
     if type(node) is tuple:
         return tuple([rewrite(part, change) for part in node])
+    if isinstance(node, Record) and node._nests:
+        return _rewrite_nested(node, change)
     if isinstance(node, Record):
         parts = {name: rewrite(getattr(node, name), change) for name in node._compared}
         return change(replace(node, **parts))
     return node
+
+
+def _rewrite_nested(term: Any, change: Callable[[Record], object]) -> Any:
+    """Follows the last argument in a loop, since that is where long terms grow."""
+    kind, spine = type(term), []
+    while type(term) is kind and term.args:
+        spine.append((rewrite(term.functor, change), rewrite(term.args[:-1], change)))
+        term = term.args[-1]
+    is_bare = type(term) is kind
+    result = change(kind(rewrite(term.functor, change), ())) if is_bare else rewrite(term, change)
+    for functor, args in reversed(spine):
+        result = change(kind(functor, (*args, result)))
+    return result

@@ -73,6 +73,8 @@ class Truth(Enum):
 class Compound(Record):
     """`functor(args...)`. In a pattern it takes a value apart; elsewhere it builds one."""
 
+    _nests = True
+
     functor: Term
     args: tuple[Term, ...]
 
