@@ -43,8 +43,8 @@ SIGNATURES = {
         round abs integer float evenp oddp""",
     "nn": "** atan2 mod div / + - * min max = <> < <= > >=",
     "nnn": "div / + - * min max = <> <",
-    "*": """integerp floatp numberp symbolp stringp lexemep multifieldp not str-byte-length str-length upcase
-        lowcase string-to-field length$ first$ rest$ implode$""",
+    "*": """integerp floatp numberp symbolp stringp lexemep multifieldp not str-length upcase
+        str-byte-length lowcase string-to-field length$ first$ rest$ implode$""",
     "**": "eq neq and or str-cat sym-cat create$ str-index str-compare",
     "tt": "str-index str-compare",
     "tti": "str-compare",

@@ -128,3 +128,10 @@ def test_a_small_program_imports_only_what_it_uses():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "3arguments output streams table\n"
+
+
+def test_try_goes_on_after_a_failure():
+    text = (
+        "(deffunction f (?x) (try (sqrt ?x) (print no) catch (print (get-error)))) (print (f -1))"
+    )
+    assert run(text) == "DOMAIN_ERRORTRUE"

@@ -13,7 +13,7 @@ each_program = pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: pat
 
 @each_program
 def test_output(program, write, cli):
-    done = cli("run", write(program.name, program.read_bytes()))
+    done = cli("run", "--from", "clips", write(program.name, program.read_bytes()))
     assert (done.stdout, done.stderr) == (program.with_suffix(".out").read_text("utf-8"), "")
 
 

@@ -117,7 +117,7 @@ def _find(world: World, generic: str, args: Arguments, after: int = 0) -> Activa
     for value in args:
         kinds.append(type(value))
         if type(value) is Instance or type(value) is InstanceName:
-            instance = value if type(value) is Instance else world.lookup(value)
+            instance = value if isinstance(value, Instance) else world.lookup(value)
             kinds.append(instance.of if instance and instance.alive else None)
     candidates = world.candidates.get(key := tuple(kinds))
     if candidates is None:

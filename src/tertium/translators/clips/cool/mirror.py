@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from ....model.conditions import Atom, Logical
 from ....model.context import FactAddress
 from ....model.program import Definition, Rule, Slot, Template
-from ....model.record import walk
 from ..tokens import symbol
+from ..walking import effective_parts
 
 if TYPE_CHECKING:
     from .world import Instance, World
@@ -40,11 +40,11 @@ class Mirror:
     def notice(self, definition: Definition) -> None:
         if type(definition) is not Rule or (self.on and self._supported is not None):
             return
-        parts = list(walk(definition.condition))
+        parts = list(effective_parts(definition.condition))
         logical = any(type(part) is Logical for part in parts)
         if logical and self._supported is None:
             self._supported = {}
-            self.context.listen("retract", self._retracted)
+            self.context.listen("unsupported", self._retracted)
         if not self.on and (logical or any(_is_pattern(part) for part in parts)):
             self.on = True
             for instance in list(self.world.instances.values()):
@@ -52,7 +52,7 @@ class Mirror:
 
     def close(self) -> None:
         if self._supported is not None:
-            self.context.listen("retract", self._retracted, on=False)
+            self.context.listen("unsupported", self._retracted, on=False)
 
     def created(self, instance: Instance) -> None:
         if self.on:
@@ -98,8 +98,8 @@ class Mirror:
         elif self._supported is not None:
             self._supported[instance.fact] = instance
 
-    def _retracted(self, fact: FactAddress, modified: object) -> None:
-        if self._supported and modified is None and (instance := self._supported.pop(fact, None)):
+    def _retracted(self, fact: FactAddress) -> None:
+        if self._supported and (instance := self._supported.pop(fact, None)):
             instance.fact = None
             self._unsupported(instance)
 
