@@ -85,4 +85,6 @@ def lines(groups: Iterable[Group], format: str) -> str:
     # The full stop takes part in the order: `p(a).` comes before `p.`
     stop = language.full_stop
     true, undefined = (sorted([line + stop for line in part]) for part in found.values())
-    return "\n".join([*true, *[f"undefined {line}" for line in undefined], ""])
+    # Two facts can have one spelling, as a membership and its rdf:type triple do.
+    text = "\n".join([*dict.fromkeys(true), *[f"undefined {line}" for line in undefined], ""])
+    return language.function("envelope")(text) if language.envelope else text

@@ -37,7 +37,7 @@ class ProductionSession(Session):
         super().__init__(engine, reading, goals)
         for name, function in functions.items():
             self.register(name, function)
-        self._script = engine.prepare(reading.earlier.statements)
+        self._script = engine.prepare(_lowered(reading.earlier.statements))
         self._journal: Journal | None = None
 
     def _spawn(self, sandbox: Sandbox | None, limits: Limits | None, changes: bool) -> Session:
@@ -105,7 +105,20 @@ class ProductionSession(Session):
             return
         from .updates import update
 
-        update(self._engine, added, removed)
+        known = self._engine.definitions(Rule).values()
+        for name in [rule.name for rule in removed if type(rule) is Rule and rule.strategy]:
+            removed = [*removed, *self._rules_named(name)]
+        update(self._engine, _lowered(added, known), removed)
+
+    def _run_until(self, goal: Condition) -> None:
+        from .entailment import halting_at, is_monotonic
+
+        rules = list(self._engine.definitions(Rule).values())
+        if is_monotonic(self._reading.earlier, goal, rules):
+            with halting_at(self._engine, goal):
+                self.run()
+        elif not self._reading.earlier.runs_itself:
+            self.run()
 
     def _rules_named(self, name: str) -> list[Rule]:
         rules = self._engine.definitions(Rule)
@@ -146,6 +159,15 @@ class ProductionSession(Session):
 
     def _add_effector(self, predicate: str, function: Callable[..., Any]) -> None:
         raise _only_well_founded("an effector")
+
+
+def _lowered(statements: Sequence[Any], known: Iterable[Rule] | None = None) -> list[Any]:
+    """RIF's rules have a conflict resolution of their own, which helper rules carry out."""
+    if not any(type(statement) is Rule and statement.strategy for statement in statements):
+        return list(statements)
+    from .translators.rif.resolution import lowered
+
+    return lowered(statements, known)
 
 
 def _only_well_founded(what: str) -> InputError:

@@ -104,6 +104,7 @@ class RuleBase:
     def dumps(self, format: str | None = None, *, compile: bool = False) -> str:
         """The program as source text. `compile` gives the normal rules that priorities, classical
         negation and the other logic features are turned into."""
+        from .translators.rif import exported
         from .wfs.exporting import as_productions, recovered
 
         target = translators.named(format or self.language or "swsl")
@@ -114,8 +115,14 @@ class RuleBase:
             program = replace(self._prototype._compiled(), language=program.language)
         elif not target.production:
             program = recovered(program)
-        text: str = write(program)
+        text: str = write(exported(program, target.name))
         return text
+
+    def differences(self, format: str) -> list[Diagnostic]:
+        """Where the text that `dumps` gives may behave otherwise than this program does."""
+        from .translators.rif import differences
+
+        return differences(self._description[0].earlier, translators.named(format).name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RuleBase, self._description

@@ -22,6 +22,7 @@ from .texts import conjuncts, read_addition, read_goal
 from .translators import Format
 
 if TYPE_CHECKING:
+    from .loading import File
     from .rules.memory import Handle, Memory
     from .wfs.explanation import Explanation
 
@@ -167,6 +168,16 @@ class Session(ABC):
         """For a goal with variables, the best truth of any of its answers."""
         answers = self._answers(self._goal(goal, format))
         return answers[0][1] if answers else Truth.FALSE
+
+    def entails(self, file: File, *, format: str | None = None) -> bool:
+        """Runs the rules, and says whether the condition in a path or open file is then true.
+        Production rules that can take nothing back stop as soon as it is."""
+        from .entailment import read_condition
+        from .loading import source_of
+
+        goal = read_condition(source_of(file), self._reading, format)
+        self._run_until(goal)
+        return any(truth is _TRUE for _, truth in self._answers(goal))
 
     def explain(self, goal: object, *, format: str | None = None) -> Explanation:
         """Why an atom is true, false or undefined. In production semantics, which firing asserted
@@ -337,6 +348,9 @@ class Session(ABC):
         self._stage = FINAL if final else OPEN
 
     # What each semantics has its own way to do
+
+    def _run_until(self, goal: Condition) -> None:
+        self.run()
 
     def _warnings(self) -> list[Diagnostic]:
         return []

@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--query", metavar="GOAL", help="print only the conclusions that match GOAL")
     add("--derived", action="store_true", help="leave out the facts that were given")
+    add("--entails", metavar="FILE", help="end with status 1 unless FILE's condition comes true")
     add("--trace", action="store_true", help="show each firing, or each round, on standard error")
     add("--stats", action="store_true", help="show times and a profile of the rules there")
     options.add_limit_options(parser)
@@ -40,7 +41,7 @@ def main(args: argparse.Namespace) -> int:
     if args.stats:
         session.measure()
     try:
-        run_to_end(rules, session, final=True, show_progress=not args.trace)
+        holds = run_to_end(rules, session, True, not args.trace, args.entails)
     finally:
         # A run that is cut short is the one whose profile is wanted most.
         if args.stats:
@@ -51,24 +52,33 @@ def main(args: argparse.Namespace) -> int:
         sys.stdout.write(session.dumps(format, derived=args.derived))
     for violation in session.violations(signatures=False):
         note(replace(violation, is_error=False))
-    return (session.exit_status or 0) % 256
+    if args.entails:
+        note(f"{args.entails}: {'entailed' if holds else 'not entailed'}")
+    return (session.exit_status or 0) % 256 if holds else 1
 
 
 def run_to_end(
-    rules: tertium.RuleBase, session: tertium.Session, final: bool, show_progress: bool = True
-) -> None:
-    """Starts `session`, and runs it unless the program sees to that itself."""
+    rules: tertium.RuleBase,
+    session: tertium.Session,
+    final: bool,
+    show_progress: bool = True,
+    entails: str | None = None,
+) -> bool:
+    """Starts `session`, and runs it unless the program sees to that itself. Gives False if the
+    condition in the file `entails` does not come true."""
 
-    def work() -> None:
+    def work() -> bool:
         with deep_recursion():
             session.start(final=final)
+            if entails is not None:
+                return session.entails(sys.stdin.buffer if entails == "-" else entails)
             if not rules.runs_itself or rules.semantics == "well-founded":
                 session.run()
+            return True
 
     if show_progress and sys.stderr.isatty():
         from .progress import progress_line
 
         with progress_line(session):
-            work()
-    else:
-        work()
+            return work()
+    return work()

@@ -7,6 +7,7 @@ import sys
 
 from ..files import write_atomically
 from . import options
+from .process import note
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +19,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    text = options.load(args).dumps(args.to, compile=args.compile)
+    rules = options.load(args)
+    text = rules.dumps(args.to, compile=args.compile)
+    for difference in rules.differences(args.to):
+        note(difference)
     if args.output in (None, "-"):
         sys.stdout.write(text)
     else:

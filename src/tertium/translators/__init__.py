@@ -28,6 +28,7 @@ class Format(Record):
         goal       (Source, Reading) -> Condition   a rule's body
         show       (Atom) -> str                    one fact, to be followed by `full_stop`
         show_rows  (predicate, rows) -> list[str]   optional: `show` for many tuples or dicts
+        envelope   (str) -> str                     optional: a document around a result's lines
 
     `marks` is a regular expression that only this language's files match, and chooses among
     languages that share a suffix; the first of them is the default. `opening` is one for the start
@@ -51,6 +52,7 @@ class Format(Record):
     goal: str | None = None
     show: str | None = None
     show_rows: str | None = None
+    envelope: str | None = None
     full_stop: str = ""
     marks: str | None = None
     opening: str | None = None
@@ -103,6 +105,19 @@ _CLIPS = Format(
     production=True,
 )
 
+_RIF = Format(
+    "rifps",
+    ".rif",
+    (".rifps", ".rifprd"),
+    reader=".rif.documents:read",
+    writer="write_presentation",
+    goal=".rif.documents:read_goal",
+    show=".rif.writing.presentation:show",
+    show_rows=".rif.writing.presentation:show_rows",
+    opening=r"(?:Document|Group|Prefix)\s*\(|\(\*",
+    marks=r"\A\s*(?:\(\*(?s:.*?)\*\)\s*)?(?:Document|Group|Prefix)\s*\((?![^\n]*\.\s*\n)",
+)
+
 _NT = Format(
     "nt",
     ".rdf",
@@ -139,6 +154,19 @@ _ROWS = (
         cons_lists=True,
         opening=r"""[\w{?'"$]""",
     ),
+    _RIF,
+    replace(
+        _RIF,
+        name="rif",
+        suffixes=(".rif", ".xml"),
+        writer="write_xml",
+        library=".rif.builtins:library",
+        show_rows=".rif.writing.markup:show_rows",
+        envelope=".rif.writing.markup:envelope",
+        opening=r"<[?!]|<[\w:]+\s",
+        marks=r"""xmlns(?::\w+)?\s*=\s*["'](?:&rif;|http://www.w3.org/2007/rif#)["']""",
+    ),
+    Format("asp", ".rif.writing.asp", reader=None, writer="write"),
     _NT,
     replace(
         _NT,
@@ -156,6 +184,9 @@ _ROWS = (
         reader="read_rdfxml",
         writer=".rdf.writing:write_rdfxml",
         goal="read_goal",
+        show=".rdf.writing:show",
+        show_rows=".rdf.writing:show_xml_rows",
+        envelope=".rdf.writing:envelope",
         opening="<",
         marks=r"<(?:\w+:)?RDF\s",
     ),

@@ -20,11 +20,6 @@ from .terms import SUBCLASS_OF, TYPE, Triple, is_blank
 #: Where a symbol has to be an IRI, it is one under this prefix.
 SYMBOLS = "urn:tertium:symbol:"
 
-RDFXML_ENVELOPE = (
-    f'<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF xmlns:rdf="{xsd.RDF}">\n',
-    "</rdf:RDF>\n",
-)
-
 _LINKS = {MEMBER: TYPE, SUBCLASS: SUBCLASS_OF}
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 127, 0x85, 0x2028, 0x2029)}
 _ESCAPES |= str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
@@ -115,6 +110,11 @@ def _description(triple: Triple) -> str:
     return f"  <rdf:Description {reference('about', subject)}>{element}</rdf:Description>"
 
 
+def envelope(lines: str) -> str:
+    declaration = '<?xml version="1.0" encoding="UTF-8"?>'
+    return f'{declaration}\n<rdf:RDF xmlns:rdf="{xsd.RDF}">\n{lines}</rdf:RDF>\n'
+
+
 def graph_of(program: Program) -> list[Triple]:
     """Refuses whatever is no triple."""
     graph = []
@@ -145,7 +145,7 @@ def write_ntriples(program: Program) -> str:
 
 
 def write_rdfxml(program: Program) -> str:
-    return _lines(graph_of(program), show_xml_rows).join(RDFXML_ENVELOPE)
+    return envelope(_lines(graph_of(program), show_xml_rows))
 
 
 def write_turtle(program: Program) -> str:

@@ -1,0 +1,1 @@
+"""Programs as RIF in either syntax, RIF programs for other languages, and the encoding in ASP."""
