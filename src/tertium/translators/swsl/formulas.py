@@ -9,7 +9,8 @@ from ...model.conditions import And, Atom, Forall, Not, Or, Test, Unify
 from ...model.logic import Aggregation, Formula, IfThenElse, Implies
 from ...model.record import replace
 from ...model.terms import Call, Compound, Iri, Term, Variable, substitute, variables
-from .terms import POSTFIXES, PRECEDENCE, TermParser, conjunction, disjunction
+from .terms import POSTFIXES, PRECEDENCE, SHORTHANDS, TermParser, conjunction, disjunction
+from .tokens import KEYWORDS, SPECIAL_SYMBOLS
 
 # Each comparison's primitive, and whether it takes the operands the other way round.
 _COMPARISONS = {
@@ -23,6 +24,7 @@ _COMPARISONS = {
 }
 _RELATIONS = frozenset({*_COMPARISONS, "=", "is", ":=:"})
 _AFTER_A_TERM = _RELATIONS | POSTFIXES | PRECEDENCE.keys()
+_NO_PREDICATES = {*KEYWORDS, *SHORTHANDS, *SPECIAL_SYMBOLS, "hypothetically"}
 _REIFIED = {"less": "<", "less-equal": "<=", "equal": "==", "neq": "!="}
 
 
@@ -54,6 +56,8 @@ class FormulaParser(TermParser):
     def unary(self) -> Any:
         at = self.at
         token, after = self.tokens[at : at + 2]
+        if after == "(" and (atom := self.plain_atom()):
+            return atom
         if token == "naf":
             self.at += 1
             self.has_scopes = True
@@ -73,6 +77,18 @@ class FormulaParser(TermParser):
         if token in ("and", "or", ",", ")", ""):
             raise self.expected("a formula")
         return self.nesting(self.atomic)
+
+    def plain_atom(self) -> Atom | None:
+        """The commonest formula, without the way down through the grammar of terms."""
+        at = self.at
+        name = self.tokens[at]
+        if name.isidentifier() and name not in _NO_PREDICATES and name not in self.functions:
+            self.at += 1
+            args = self.plain_arguments()
+            if args and self.tokens[self.at] not in _AFTER_A_TERM:
+                return Atom(name, args, position=self.position(at))
+            self.at = at
+        return None
 
     def rule_or_formula(self) -> Any:
         formula = self.formula()

@@ -13,7 +13,7 @@ from ...model.conditions import And, Atom, Condition, Member, Not, Or, Test, Uni
 from ...model.logic import EQUAL
 from ...model.program import Mutex, Rule
 from ...model.record import replace, walk
-from ...model.terms import Call, Compound, Term, Variable
+from ...model.terms import Call, Compound, Term, Variable, variables
 from ..names import AUXILIARY
 from ..ordering import is_safe
 from ..passes import Given, Item
@@ -96,7 +96,9 @@ class Equality(Layer):
         return (item, *listings)
 
     def restore(self, atom: Atom) -> Atom | None:
-        return replace(atom, predicate=EQUAL) if atom.predicate == _STATED else atom
+        # A step inside a pattern is no answer to a goal, but explanations have to spell it.
+        is_step = atom.predicate == SAME and variables(atom)
+        return replace(atom, predicate=EQUAL) if is_step or atom.predicate == _STATED else atom
 
     def goal(self, condition: Condition) -> Condition:
         if (COMPILED, None) in self.features:
