@@ -193,7 +193,7 @@ def deftemplate(reader: JessReader, form: Form) -> Iterator[Statement]:
         )
         yield scope.templates[name]
     else:
-        yield _marker(reader, form, f"ordered {name}")
+        yield replace(reader.pin(name), position=reader.position(form), text=reader.text(form))
     inherited = bool(parent and is_reactive(scope, parent.name))
     if _flag(reader, declared, "backchain-reactive", inherited):
         yield from make_reactive(reader, name)
@@ -235,13 +235,8 @@ def do_backward_chaining(reader: JessReader, form: Form) -> Iterable[Statement]:
     pattern = Form([reader.symbol(form, 1, "the name of a template")])
     pattern.offset, pattern.end = form.offset, form.end
     predicate = reader.predicate(pattern)
-    return [*make_reactive(reader, predicate), _marker(reader, form, f"chaining {predicate}")]
-
-
-def _marker(reader: JessReader, form: Form, name: str) -> Function:
-    """Keeps the text of a construct that leaves nothing else in the model."""
-    module, position = reader.scope.current, reader.position(form)
-    return Function(name, (), None, True, module, position, reader.text(form))
+    *need, marker = make_reactive(reader, predicate)
+    return [*need, replace(marker, position=reader.position(form), text=reader.text(form))]
 
 
 CONSTRUCTS: dict[str, Callable[[Any, Form], Iterable[Statement]]] = {

@@ -17,8 +17,8 @@ def float_text(number: float) -> str:
     from decimal import Decimal
 
     shortest = Decimal(repr(number))
-    first, *others = "".join(map(str, shortest.as_tuple().digits)).rstrip("0")
-    return f"{'-' * (number < 0)}{first}.{''.join(others) or 0}E{shortest.adjusted()}"
+    digits = "".join(map(str, shortest.as_tuple().digits)).rstrip("0")
+    return f"{'-' * (number < 0)}{digits[0]}.{digits[1:] or 0}E{shortest.adjusted()}"
 
 
 def show(value: Value) -> str:

@@ -180,17 +180,17 @@ class JessReader(Reader):
         found = next((names[name] for names in homes if name in names), None)
         found = found or scope.declare("deftemplate", name, module)
         scope.used.add(found)
-        if found not in scope.templates and scope.home("deftemplate", found) != scope.current:
-            self._pin(found)
+        home = scope.home("deftemplate", found)
+        is_foreign = home != scope.current and found not in scope.templates
+        if is_foreign and f"relation {found}" not in scope.names("deffacts", home):
+            self.hidden.append(self.pin(found))
         return found
 
-    def _pin(self, relation: str) -> None:
-        """Later readers put a relation in the module that first uses it: here, by no facts."""
-        scope, name = self.scope, f"relation {relation}"
-        home = scope.home("deftemplate", relation)
-        if name not in scope.names("deffacts", home):
-            name = scope.declare("deffacts", name, home)
-            self.hidden.append(Facts((Table(relation, (), []),), name, home))
+    def pin(self, relation: str) -> Facts:
+        """Later readers put a relation in the module that first uses it: here, for no facts."""
+        home = self.scope.home("deftemplate", relation)
+        name = self.scope.declare("deffacts", f"relation {relation}", home)
+        return Facts((Table(relation, (), []),), name, home)
 
     @contextmanager
     def jumping(self, jumps: dict[str, Term]) -> Iterator[None]:

@@ -7,7 +7,9 @@ import re
 _FUNCTIONS = """defquery defadvice do-backward-chaining accumulate lambda run-query run-query*
     count-query-results run-until-halt ++ -- eq* regexp fact-id union$ intersection$ complement$
     list-function$ retract-string load-function load-package definstance require require* provide
-    jess-version-string jess-version-number"""
+    jess-version-string jess-version-number set-node-index-hash listp longp"""
+# These are also likely names of relations, so they count only where a value is bound.
+_COMMON_WORDS = ("list", "map", "filter", "apply", "asc", "long", "bag")
 _WORDS = (" extends ", "elif", "no-loop", "slot-specific", "backchain-reactive", "from-class")
 _SIGNS = (
     "{",
@@ -46,7 +48,9 @@ _CLIPS_ONLY = r"""
 def is_jess(text: str) -> bool:
     """Whether the text, outside its strings and comments, has something that only Jess has."""
     called = [name for name in _FUNCTIONS.split() if f"({name}" in text]
-    if not (called or any(sign in text for sign in _SIGNS) or _has_odd_word(text)):
+    called += [name for name in _COMMON_WORDS if f"({name} " in text]
+    has_no_ports = "(defmodule" in text and "(export" not in text
+    if not (called or has_no_ports or any(sign in text for sign in _SIGNS) or _has_odd_word(text)):
         return False
     code = re.sub(rf"(?s){_SKIPPED}|/\*.*?\*/", _placeholder, text)
     if re.search(_CLIPS_ONLY, code, re.VERBOSE):
@@ -57,6 +61,7 @@ def is_jess(text: str) -> bool:
         or any(_is_called(name, code) for name in called)
         or _has_dotted_variable(code)
         or _has_regular_expression(code)
+        or (has_no_ports and _sees_across_modules(code))
     )
 
 
@@ -75,6 +80,8 @@ def _is_called(name: str, code: str) -> bool:
         return False
     if name in ("accumulate", "lambda"):
         return re.search(r"<-\s*\(accumulate\s+\(|\(lambda\s+\((?:\$?\?|\))", code) is not None
+    if name in _COMMON_WORDS:
+        return re.search(rf"\((?:bind\s+\S+|foreach\s+\S+|return)\s+\({word}\s", code) is not None
     if name in ("require", "provide"):
         return re.search(rf"(?m)^\({word}\s", code) is not None
     is_asserted = re.search(rf"\(assert\s*\({word}[\s)]", code)
@@ -88,6 +95,18 @@ def _has_dotted_variable(code: str) -> bool:
         if re.search(rf"\?{owner}\s*<-", code) and not re.search(rf"{dotted}\s*<-", code):
             return True
     return False
+
+
+def _sees_across_modules(code: str) -> bool:
+    """Whether a module uses a template that CLIPS would have it import."""
+    if re.search(r"\([\w-]+::[\w-]+[\s)]", code):
+        return True
+    first, _, later = re.split(r"\(defmodule\s+(?!MAIN[\s)])()", code + "(defmodule -", maxsplit=1)
+    declared = r"\(deftemplate\s+(?:\S+::)?([^\s()]+)"
+    names = set(re.findall(declared, first)) - set(re.findall(declared, later))
+    return not re.search(r"\(def\w+\s+MAIN::", later) and not names.isdisjoint(
+        re.findall(r"\(([^\s()]+)\s+\(", later)
+    )
 
 
 def _has_regular_expression(code: str) -> bool:

@@ -33,6 +33,7 @@ from ..clips.writer import functions
 from ..clips.writer.layout import Node, Prefixed, Stack
 from ..clips.writer.programs import ProgramWriter
 from .calls import SHARED, function_names
+from .java import is_static_member
 from .library import INITIAL_FACT
 from .reader import JessText, core, jess
 from .syntax import value_of
@@ -76,7 +77,7 @@ class JessWriter(ProgramWriter):
         return super().is_symbol(text) and (text == "/" or not is_odd) and value_of(text) == text
 
     def is_built_in(self, name: str) -> bool:
-        return name in self._built_in or "." in name
+        return name in self._built_in or is_static_member(name)
 
     def declarations(self, function: Function) -> list[str]:
         return []
@@ -87,7 +88,7 @@ class JessWriter(ProgramWriter):
         names = self.ordered_relations(own) if self.has_modules else []
         return [f"(deftemplate {name} (declare (ordered TRUE)))" for name in names]
 
-    def with_fitting_saliences(self, statements: list[Statement]) -> list[Statement]:
+    def adapted(self, statements: list[Statement]) -> list[Statement]:
         return statements
 
     def heading(self, keyword: str, name: str, module: str, text: str | None) -> list[Node]:
@@ -140,7 +141,7 @@ class JessWriter(ProgramWriter):
         values, reduce = aggregate.values, aggregate.reduce
         parts = (Bind(values, ()), Bind(values, core("list", values, aggregate.item)), reduce)
         if type(reduce) is Sugar and reduce.form == "accumulate":
-            parts = reduce.parts  # type: ignore[assignment]
+            parts = reduce.parts
         elif type(reduce) is Call and reduce.function == "length":
             parts = (Bind(values, 0), Bind(values, core("+", values, 1)), values)
         items = ["accumulate", *self.terms(parts), self.condition(aggregate.condition)]
@@ -163,9 +164,9 @@ class JessWriter(ProgramWriter):
                 self.refuse("bind without a value")
             case Bind(_, Call("outer variable")):
                 return "nil"
-            case _ if type(action).__name__ == "Catch":
-                body, variable, handler = vars(action).values()
-                handling = self.actions(substitute(handler, {variable.name: Variable("ERROR")}))
+            case actions.Catch(body, variable, handler):
+                renamed = {variable.name: Variable("ERROR")} if variable else {}
+                handling = self.actions(substitute(handler, renamed))
                 return Stack(["try"], [*self.actions(body), "catch", *handling])
             case actions.Ensure(body, cleanup):
                 return Stack(["try"], [*self.actions(body), "finally", *self.actions(cleanup)])
@@ -177,7 +178,8 @@ class JessWriter(ProgramWriter):
         if isinstance(last, Record):
             last = self._made_up("last")
             start = Block((start, Bind(last, loop.last)))
-        test, step = core("<=", variable, last), ["++", self.variable(variable)]
+        test = core("<=", variable, last)
+        step: Node = ["++", self.variable(variable)]
         return Stack(["for", self.term(start), self.term(test), step], self.actions(loop.body))
 
     def _made_up(self, purpose: str) -> Variable:

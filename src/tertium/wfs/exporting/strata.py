@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ...model.actions import Assert
 from ...model.conditions import Atom
 from ...model.errors import InputError
-from ...model.program import MAIN, Command, Facts, Program, Query, Rule, Statement
+from ...model.program import MAIN, Command, Facts, Program, Query, Rule, Statement, Template
 from ...model.record import Record, replace, rewrite
 from ...model.terms import Call, Sugar, variables
 from ..graph import DependencyGraph
@@ -27,7 +27,7 @@ def as_productions(program: Program) -> Program:
     rules = [s for s in statements if type(s) is Rule]
     clauses = [(rule, head.predicate) for rule in rules if (head := conclusion(rule))]
     effects = [rule for rule in rules if conclusion(rule) is None]
-    parents = {s.name: parent for s in statements if (parent := getattr(s, "parent", None))}  # type: ignore[union-attr]
+    parents = {s.name: s.parent for s in statements if type(s) is Template and s.parent}
     graph = DependencyGraph()
     uses: dict[str, list[tuple[str, bool]]] = {}
     for rule, head_name in clauses:

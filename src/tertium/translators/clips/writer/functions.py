@@ -91,7 +91,6 @@ _FEATURES = {
     "call advised": "defadvice",
     "add advice": "defadvice",
     "change slots": "a slot's name in a variable",
-    "outer variable": "a top-level variable inside a construct",
     "read later": "a form that only running the program makes readable",
     "facts": "a query over facts",
     "facts of": "a query over facts",

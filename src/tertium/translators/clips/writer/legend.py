@@ -41,7 +41,7 @@ class Legend:
     def _only_strings(self) -> set[str]:
         """What the rules have as a string and never as a symbol."""
         texts = list(_texts(tuple([s for s in self._program.statements if type(s) is not Facts])))
-        return {t for t in texts if type(t) is String} - {t for t in texts if type(t) is str}
+        return {str(t) for t in texts if type(t) is String} - {t for t in texts if type(t) is str}
 
     def reads_as_string(self, text: str) -> bool:
         """Whether a session takes a caller's text for a string."""
@@ -54,7 +54,7 @@ class Legend:
         return self._entries[key][0]
 
     def fresh(self, stem: str) -> str:
-        name = stem
+        name = stem = stem if self._is_free(f"{stem}-0") else "name"
         while name in self._taken or not self._is_free(name):
             self._tries[stem] = self._tries.get(stem, 1) + 1
             name = f"{stem}-{self._tries[stem]}"
@@ -87,9 +87,9 @@ def _stem(value: Value) -> str:
     if type(value) is Iri:
         return f"<{re.sub(r'[^A-Za-z0-9:/#._%=?@+-]', '_', value)}>"
     if type(value) is Compound:
-        return ".".join(map(_stem, (value.functor, *value.args)))[:60]
+        return re.sub("[<>]", "", ".".join(map(_stem, (value.functor, *value.args))))[:60]
     if type(value) is tuple:
-        return ".".join(("list", *map(_stem, value)))[:60]
+        return _stem(Compound("list", value))
     value = _FRAMES.get(value, value) if type(value) is str else value
     words = re.findall(r"[A-Za-z0-9_]+", str(value).removeprefix(PRIMITIVE))
     stem = "-".join(words)[:60]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ....model.actions import Assert
 from ....model.conditions import Atom
 from ....model.errors import InputError
 from ....model.program import (
@@ -23,8 +22,9 @@ from ....model.program import (
     Template,
 )
 from ....model.record import replace, walk
-from ....model.terms import Call, Sugar, Variable, variables
+from ....model.terms import Call, Variable
 from . import functions, verbatim
+from .commands import with_asserts_as_facts, with_globals
 from .constructs import ConstructWriter
 from .equations import without_equations
 from .layout import Node, Stack, laid_out
@@ -44,7 +44,7 @@ class ProgramWriter(ConstructWriter):
     def write(self) -> str:
         statements = list(self.program.statements)
         if not self.program.runs_itself:
-            statements = _with_asserts_as_facts(statements)
+            statements = with_asserts_as_facts(statements)
         parts: list[str] = []
         start = 0
         try:
@@ -59,7 +59,7 @@ class ProgramWriter(ConstructWriter):
 
     def _section(self, statements: list[Statement]) -> list[str]:
         """The statements up to and including a `clear`."""
-        statements = self.with_fitting_saliences(with_templates(statements, self.language))
+        statements = self.adapted(with_templates(statements, self.language))
         modules = [s for s in statements if type(s) is Module]
         homes = {s.module: None for s in statements if type(s) is Rule}
         undefined = [Module(n) for n in homes if n != MAIN and all(m.name != n for m in modules)]
@@ -143,7 +143,10 @@ class ProgramWriter(ConstructWriter):
             self.begin(function)
             yield laid_out(self.deffunction(function, [functions.DEFINITIONS[name]]))
 
-    def with_fitting_saliences(self, statements: list[Statement]) -> list[Statement]:
+    def adapted(self, statements: list[Statement]) -> list[Statement]:
+        return self._with_fitting_saliences(with_globals(statements, self.legend.fresh))
+
+    def _with_fitting_saliences(self, statements: list[Statement]) -> list[Statement]:
         """Saliences beyond CLIPS's range give way to their ranks, which keep their order."""
         rules = [s for s in statements if type(s) is Rule]
         beyond = [r for r in rules if type(r.salience) is int and abs(r.salience) > SALIENCE_LIMIT]
@@ -212,22 +215,6 @@ def _calls(statement: Statement, function: str) -> bool:
 def _called(statement: Statement) -> dict[str, None]:
     calls = (part for part in walk(statement) if type(part) is Call and not part.library)
     return dict.fromkeys(call.function for call in calls)
-
-
-def _with_asserts_as_facts(statements: list[Statement]) -> list[Statement]:
-    """The reset that a program implies keeps what its commands asserted; CLIPS's own does not."""
-    commands = [s for s in statements if type(s) is Command and not s.declares]
-    kept = {id(command): _asserted(command) for command in commands}
-    if not all(kept.values()):
-        return statements
-    facts = tuple([atom for atoms in kept.values() for atom in atoms])
-    return [s for s in statements if id(s) not in kept] + [Facts(facts)] * bool(facts)
-
-
-def _asserted(command: Command) -> list[Atom]:
-    term = command.term
-    actions = term.parts if type(term) is Sugar and term.form == "assert" else (term,)
-    return [action.atom for action in actions if type(action) is Assert and not variables(action)]
 
 
 def _joined(parts: list[str]) -> str:

@@ -12,7 +12,7 @@ from ....model.actions import Assert, Bind, Block, Count, ForEach, If, Modify
 from ....model.conditions import Atom
 from ....model.errors import InputError
 from ....model.program import Program, Rule, Statement, Template
-from ....model.record import Record, replace, walk
+from ....model.record import Record, identity, replace, walk
 from ....model.source import Position
 from ....model.terms import (
     VOID,
@@ -122,7 +122,7 @@ class TermWriter:
         kind = type(value)
         if kind is str:
             is_spelt = self.is_symbol(value) and (self.native or value not in ("=", ":", "=>"))
-            return value if is_spelt else self.legend.name_for(value)  # type: ignore[no-any-return]
+            return value if is_spelt else self.legend.name_for(value)
         if kind is float:
             if not math.isfinite(value):
                 self.refuse(f"the number {value}")
@@ -211,6 +211,12 @@ class TermWriter:
         self.refuse(names.get(kind := type(action).__name__, f"the action {kind}"), action)
 
     def fact(self, atom: Atom) -> list[Node]:
+        if self.native and "=" in atom.args:
+            # In a fact, CLIPS takes this symbol for the start of a call.
+            equals = Call("sym-cat", (String("="),), "clips")
+            atom = replace(
+                atom, args=tuple([equals if identity(a) == "=" else a for a in atom.args])
+            )
         args = [
             node
             for arg in atom.args
