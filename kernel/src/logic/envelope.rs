@@ -29,6 +29,7 @@ impl Engine {
         let three_valued = definitions.component(component).three_valued;
         // Given atoms should come out in the order in which they went in.
         tasks.atoms.reverse();
+        tasks.starts.reverse();
         loop {
             if let Some(fact) = tasks.atoms.pop() {
                 self.logic.touch(fact, &mut tasks.dirty);
@@ -69,6 +70,11 @@ impl Engine {
                     }
                     return Err(fault.in_rule(&rule.source));
                 }
+            } else if let Some((join, item)) = tasks.starts.pop() {
+                self.tick().inspect_err(|_| tasks.starts.push((join, item)))?;
+                self.start(network, &network.joins[join], item);
+            } else if self.rete.has_stale() {
+                self.reduce_stale(network);
             } else {
                 return Ok(());
             }

@@ -7,6 +7,7 @@
 
 mod envelope;
 mod instances;
+mod plan;
 mod rounds;
 
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use instances::Edge;
+use plan::Plan;
 
 use crate::arena::{Arena, NIL, grown};
 use crate::engine::Engine;
@@ -77,6 +79,8 @@ enum Work {
     Token(u32),
     Atom(u32),
     Instance(u32),
+    /// A first join and its item. This alone must be done exactly once.
+    Start(u32, u32),
 }
 
 /// The work of one component.
@@ -85,6 +89,7 @@ struct Tasks {
     tokens: Vec<u32>,
     atoms: Vec<u32>,
     instances: Vec<u32>,
+    starts: Vec<(u32, u32)>,
     /// The atoms that may have to enter the envelope, once nothing more has to leave it.
     entering: Vec<u32>,
     /// The atoms that may have to be published.
@@ -103,6 +108,9 @@ pub struct Logic {
     pub solving: bool,
     /// Nothing will change after this solve, so derivations need not be kept.
     pub one_shot: bool,
+    plans: Vec<Plan>,
+    /// That of the component being solved.
+    rank: f64,
     /// If the host wants them: the atoms published since it last asked, and their truth before.
     pub changes: Option<FxHashMap<u32, Truth>>,
 }
@@ -215,22 +223,27 @@ impl Engine {
     }
 
     /// Keeps unfinished work for the next solve.
-    fn postpone(&mut self, Tasks { tokens, atoms, instances, entering, dirty }: Tasks) {
+    fn postpone(&mut self, Tasks { tokens, atoms, instances, starts, entering, dirty }: Tasks) {
         for fact in atoms.into_iter().chain(entering).chain(dirty) {
             self.logic.atom(fact).dirty = false;
             self.logic.inbox.push(Work::Atom(fact));
         }
+        self.logic.inbox.extend(starts.into_iter().map(|(join, item)| Work::Start(join, item)));
         self.logic.inbox.extend(
             tokens.into_iter().map(Work::Token).chain(instances.into_iter().map(Work::Instance)),
         );
     }
 
     fn solve_in_order(&mut self, network: &Network, schedule: &mut Schedule) -> Outcome<()> {
+        if self.logic.one_shot && self.logic.plans.is_empty() {
+            self.logic.plans = plan::plans(network, &self.definitions);
+        }
         loop {
             self.reduce_stale(network);
             self.sort_inbox(network, schedule, NIL, &mut Tasks::default());
             self.raise_noted()?;
             let Some(((_, component), mut tasks)) = schedule.pop_first() else { return Ok(()) };
+            self.logic.rank = self.definitions.component(component).rank;
             if let Err(fault) = self.derive_envelope(network, schedule, component, &mut tasks) {
                 self.postpone(tasks);
                 return Err(fault);
@@ -264,6 +277,9 @@ impl Engine {
                         .relation(self.definitions.rules[rule].clause().head.relation)
                         .component
                 }),
+                Work::Start(join, _) => {
+                    Some(self.logic.plans[network.joins[join].memory as usize].component)
+                }
                 Work::Atom(fact) => self.facts.is_alive(fact).then(|| self.component_of(fact)),
                 Work::Instance(edge) => {
                     self.logic.head_of(edge).map(|head| self.component_of(head))
@@ -278,6 +294,7 @@ impl Engine {
             };
             match work {
                 Work::Token(token) => tasks.tokens.push(token),
+                Work::Start(join, item) => tasks.starts.push((join, item)),
                 Work::Atom(fact) => tasks.atoms.push(fact),
                 Work::Instance(edge) => tasks.instances.push(edge),
             }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Alpha, Join, JoinKind, JoinSpec, Network, Placement, Quick, Reader, Step, View, checks,
+    Alpha, Join, JoinKind, JoinSpec, NEAR, Network, Placement, Quick, Reader, Step, View, checks,
 };
 use crate::arena::{NIL, grown};
 use crate::definitions::{Consequence, Definitions};
@@ -221,6 +221,9 @@ impl Builder<'_> {
             }
             _ => (Box::default(), spec.tests.clone(), Exprs::default()),
         };
+        let key_reach =
+            spec.keys.iter().map(|key| if let Expr::Field { up, .. } = key { *up } else { 0 });
+        let reach = key_reach.chain(checks.iter().map(|check| check.up + 1)).max().unwrap_or(0);
         let memory = network.memories.add(());
         let id = network.joins.add(Join {
             spec: spec.clone(),
@@ -231,6 +234,7 @@ impl Builder<'_> {
             keys: spec.keys.clone(),
             checks,
             tests,
+            reach: NEAR.min(reach as usize),
             key_test,
             partner: output.unwrap_or(NIL),
             span,

@@ -17,6 +17,9 @@ use crate::arena::{Arena, NIL};
 use crate::expr::{Anchor, Expr, Exprs, Sequence, Site};
 use crate::value::Value;
 
+/// How many rows of a match a join gathers in one walk.
+pub const NEAR: usize = 16;
+
 /// Which of a relation's facts a pattern sees. Production rules only ever use `Lower`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum View {
@@ -158,6 +161,8 @@ pub struct Join {
     /// Quick comparisons of a left field with a right one, and the tests that they leave open.
     pub checks: Box<[Check]>,
     pub tests: Exprs,
+    /// How many of the left token's nearest rows its keys and checks read, up to `NEAR`.
+    pub reach: usize,
     /// Needed only where a single key is a hash rather than the value itself.
     pub key_test: Exprs,
     /// The `Output` on the right or, for an `Output`, the join that it feeds; else NIL.

@@ -7,7 +7,7 @@ use crate::arena::NIL;
 use crate::engine::Engine;
 use crate::eval::{STACK_RED_ZONE, STACK_SEGMENT, Scope};
 use crate::expr::{Expr, Site};
-use crate::network::{Check, Join, JoinKind, Network};
+use crate::network::{Check, Join, JoinKind, NEAR, Network};
 use crate::value::{Kind, Value, mix};
 
 /// How many tokens one propagation makes between two looks at the clock.
@@ -16,12 +16,19 @@ const WORK_BETWEEN_CHECKS: u32 = 1 << 20;
 /// The left token's side of a join's checks, read once for a whole scan.
 pub(super) type LeftValues = SmallVec<[Value; 8]>;
 
+type Lineage = [u32; NEAR];
+
 impl Engine {
     /// A single plain value is its own key. A composite one is hashed by content, since it may be
     /// collected and interned again elsewhere while the key is still in a memory.
     #[inline(always)]
-    fn key_part(&mut self, key: &Expr, scope: Scope, rule: &Site) -> u64 {
-        let value = self.read(key, scope, rule);
+    fn key_part(&mut self, key: &Expr, scope: Scope, lineage: &[u32], rule: &Site) -> u64 {
+        let value = match *key {
+            Expr::Field { up, index } if lineage.len() > up.wrapping_sub(1) as usize => {
+                self.facts.rows.cell(lineage[up as usize - 1], index)
+            }
+            _ => self.read(key, scope, rule),
+        };
         if value.is_composite() {
             return Value::indexed(Kind::List, self.heap.content_hash(value) as u32).bits();
         }
@@ -33,20 +40,42 @@ impl Engine {
 
     #[inline(always)]
     pub(super) fn key_of(&mut self, keys: &[Expr], scope: Scope, rule: &Site) -> u64 {
+        self.key_in(keys, scope, &[], rule)
+    }
+
+    #[inline(always)]
+    fn key_in(&mut self, keys: &[Expr], scope: Scope, lineage: &[u32], rule: &Site) -> u64 {
         let mut hash = 0;
         for (at, key) in keys.iter().enumerate() {
-            let part = self.key_part(key, scope, rule);
-            hash = if at == 0 { part } else { mix(mix(0, hash), part) };
+            let part = self.key_part(key, scope, lineage, rule);
+            hash = if at == 0 { part } else { mix(hash.wrapping_mul(0xD6E8_FEB8_6659_FD93), part) };
         }
         hash
     }
 
+    /// The rows of a token and of as many ancestors as the join reads, nearest first.
     #[inline(always)]
+    fn lineage(&self, join: &Join, mut token: u32) -> Lineage {
+        let mut rows = [NIL; NEAR];
+        for row in rows.iter_mut().take(join.reach) {
+            (*row, token) = (self.rete.tokens[token].row, self.rete.tokens[token].parent);
+        }
+        rows
+    }
+
+    #[inline(always)]
+    fn left_values_in(&self, join: &Join, token: u32, lineage: &Lineage, values: &mut LeftValues) {
+        for check in &join.checks {
+            values.push(match lineage.get(check.up as usize) {
+                Some(&row) => self.facts.rows.cell(row, check.left),
+                None => self.left_value(check, token),
+            });
+        }
+    }
+
     pub(super) fn left_values(&self, join: &Join, token: u32) -> LeftValues {
         let mut values = LeftValues::new();
-        for check in &join.checks {
-            values.push(self.left_value(check, token));
-        }
+        self.left_values_in(join, token, &self.lineage(join, token), &mut values);
         values
     }
 
@@ -165,43 +194,50 @@ impl Engine {
     #[inline(always)]
     pub(super) fn activate_left(&mut self, network: &Network, join: &Join, token: u32) {
         match join.kind {
-            JoinKind::Positive => {
-                let mut item = self.settle_in(join, token);
-                if item == NIL {
-                    return;
-                }
-                let left = self.left_values(join, token);
-                loop {
-                    item = self.next_match(join, token, &left, item);
-                    if item == NIL || self.rete.broken {
-                        return;
-                    }
-                    self.emit(network, join, token, item);
-                    item = self.rete.items[item].in_memory.next;
-                }
-            }
-            JoinKind::Not | JoinKind::Exists => {
-                let first = self.settle_in(join, token);
-                let blocker = self.find_blocker(join, token, first);
-                if blocker != NIL {
-                    self.block(network, join, token, blocker);
-                }
-                if (blocker == NIL) == matches!(join.kind, JoinKind::Not) {
-                    self.let_through(network, join, token);
-                }
+            JoinKind::Positive | JoinKind::Not | JoinKind::Exists => {
+                self.scan_right(network, join, token)
             }
             JoinKind::Activate(rule) => self.activate(network, join, rule, token),
             _ => self.activate_rare(network, join, token),
         }
     }
 
-    /// Puts the token in the join's left memory, and gives the first item that it may match.
     #[inline(always)]
-    fn settle_in(&mut self, join: &Join, token: u32) -> u32 {
-        let key = self.key_of(&join.keys, Scope::of(token), &join.owner);
+    fn scan_right(&mut self, network: &Network, join: &Join, token: u32) {
+        let lineage = self.lineage(join, token);
+        let key = self.key_in(&join.keys, Scope::of(token), &lineage, &join.owner);
         self.rete.tokens[token].key = key;
-        self.rete.remember(join.memory, token, !join.keys.is_empty());
-        self.rete.memory(join.right).first(key)
+        // A token waits only for items that may still come.
+        let waits = !self.logic.is_complete(join);
+        if waits {
+            self.rete.remember(join.memory, token, !join.keys.is_empty());
+        } else {
+            self.rete.tokens[token].in_memory = Links::DETACHED;
+        }
+        let mut item = self.rete.memory(join.right).first(key);
+        if item != NIL {
+            let mut left = LeftValues::new();
+            self.left_values_in(join, token, &lineage, &mut left);
+            loop {
+                item = self.next_match(join, token, &left, item);
+                if item == NIL || !matches!(join.kind, JoinKind::Positive) || self.rete.broken {
+                    break;
+                }
+                self.emit(network, join, token, item);
+                item = self.rete.items[item].in_memory.next;
+            }
+        }
+        if !matches!(join.kind, JoinKind::Positive) {
+            if item != NIL && waits {
+                self.block(network, join, token, item);
+            }
+            if (item == NIL) == matches!(join.kind, JoinKind::Not) {
+                self.let_through(network, join, token);
+            }
+        }
+        if !waits && self.rete.tokens[token].first_child == NIL {
+            self.rete.free(token);
+        }
     }
 
     #[inline(never)]
@@ -267,11 +303,19 @@ impl Engine {
     #[inline(always)]
     pub(super) fn activate_right(&mut self, network: &Network, join: &Join, item: u32) {
         if matches!(join.kind, JoinKind::First) {
-            if self.passes_rest(join, NIL, item) {
-                self.emit(network, join, NIL, item);
+            if !self.logic.postpones(join, item) {
+                self.start(network, join, item);
             }
         } else {
             self.scan_left(network, join, item);
+        }
+    }
+
+    /// Starts a match from an item of a rule's first pattern.
+    #[inline(always)]
+    pub fn start(&mut self, network: &Network, join: &Join, item: u32) {
+        if self.passes_rest(join, NIL, item) {
+            self.emit(network, join, NIL, item);
         }
     }
 

@@ -12,6 +12,13 @@ pub struct Links {
 
 impl Links {
     pub const NONE: Self = Self { previous: NIL, next: NIL };
+    /// Of a token that is in no memory, and lives only as long as it has children.
+    pub const DETACHED: Self = Self { previous: NIL - 1, next: NIL };
+
+    #[inline(always)]
+    pub fn is_detached(self) -> bool {
+        self.previous == Self::DETACHED.previous
+    }
 }
 
 pub trait Linked {

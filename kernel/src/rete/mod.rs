@@ -229,6 +229,14 @@ impl Rete {
     pub fn discard(&mut self, memory: u32, token: u32) {
         self.forget(memory, token);
         self.free(token);
+        let mut above = self.tokens[token].parent;
+        while above != NIL
+            && self.tokens[above].first_child == NIL
+            && self.tokens[above].in_memory.is_detached()
+        {
+            self.free(above);
+            above = self.tokens[above].parent;
+        }
     }
 
     #[inline]
@@ -267,6 +275,10 @@ impl Rete {
             }
             item = self.items[item].sibling;
         }
+    }
+
+    pub fn has_stale(&self) -> bool {
+        !self.stale.is_empty()
     }
 
     pub fn own_rows(&self) -> impl Iterator<Item = u32> {

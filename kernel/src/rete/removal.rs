@@ -108,7 +108,9 @@ impl Engine {
         if join.logical {
             self.supports.token_removed(token, &mut self.facts);
         }
-        self.rete.forget(join.memory, token);
+        if !self.rete.tokens[token].in_memory.is_detached() {
+            self.rete.forget(join.memory, token);
+        }
         self.rete.free(token);
     }
 
