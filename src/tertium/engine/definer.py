@@ -74,7 +74,8 @@ class Definer(Host):
 
     def evaluate(self, term: Term, bindings: dict[str, Value] | None = None) -> Value:
         if bindings is None:
-            bindings = self._variables = self._variables or {}
+            # An evaluation that is under way may hold the same empty dict.
+            bindings = self._variables = {} if self._variables is None else self._variables
         scope = Expressions(self)
         code = scope.lower(term)
         values = [VOID] * len(scope.initial)
