@@ -120,9 +120,11 @@ class RuleBase:
 
     def differences(self, format: str) -> list[Diagnostic]:
         """Where the text that `dumps` gives may behave otherwise than this program does."""
+        from .translators.clips.writer.differences import differences as between_dialects
         from .translators.rif import differences
 
-        return differences(self._description[0].earlier, translators.named(format).name)
+        program, target = self._description[0].earlier, translators.named(format).name
+        return [*differences(program, target), *between_dialects(program, target)]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RuleBase, self._description

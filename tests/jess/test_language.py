@@ -283,3 +283,5 @@ def test_what_fails_only_when_reached_is_a_warning_that_check_calls_an_error():
     ]
     with pytest.raises(tertium.ActionError, match="printot"):
         output("(deffunction f () (printot t 1)) (f)")
+    with pytest.raises(tertium.ActionError, match=r"1:31: the variable \?y is not bound"):
+        output("(deffunction f () (printout t ?y)) (f)")

@@ -43,6 +43,7 @@ def test_jess_is_told_by_content(text, name):
         "(deftemplate t (slot fact-id) (slot ordered)) (deffacts d (t (fact-id 1) (ordered TRUE)))",
         "/* not CLIPS, but it reads on */ (defclass A (is-a USER))",
         "(defmodule A (import MAIN ?ALL))",
+        "(try (union$ (create$ a) (create$ b)) catch (printout t failed))",
         "(deftemplate a (slot x)) (defmodule B) (defrule MAIN::r (a (x 1)) => (assert (list 1)))",
     ],
 )

@@ -16,7 +16,17 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = ("README.md", "docs/api.md", "docs/cli.md", "examples/README.md")
+PAGES = (
+    "README.md",
+    "docs/api.md",
+    "docs/cli.md",
+    "docs/jess.md",
+    "docs/writing-clips.md",
+    "examples/README.md",
+    "docs/python-rules.md",
+    "docs/experta.md",
+    "docs/durable.md",
+)
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS
 

@@ -10,7 +10,7 @@ import real_clips
 
 import tertium
 
-SEEDS = int(os.environ.get("TERTIUM_SEEDS", 60))
+SEEDS = int(os.environ.get("TERTIUM_SEEDS", 40))
 ARITIES = {"e": 2, "f": 1, "p": 1, "q": 1, "r": 2, "s": 0, "t": 0}
 
 

@@ -186,3 +186,11 @@ def test_a_count_becomes_an_accumulate():
     session = tertium.loads(rules.dumps("jess"), "jess").session()
     session.run()
     assert [fact[0] for fact in session.facts("c")] == [2]
+
+
+def test_translate_warns_where_the_dialects_differ(write, cli):
+    name = write("a.jess", "(defrule r => (printout t (/ 1 3) (/ 2 3))\n(facts))")
+    done = cli("translate", name, "--to", "clips")
+    assert done.returncode == 0
+    assert done.stderr.count("15 digits") == 1
+    assert "a.jess:2:1: warning: CLIPS and Jess lay out what facts prints" in done.stderr

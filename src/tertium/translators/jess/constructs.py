@@ -65,7 +65,7 @@ def defrule(reader: JessReader, form: Form) -> Iterable[Statement]:
         actions = reader.terms(form, arrow + 1)
         if uses(form, arrow + 1, "break"):
             actions = (once(Block(actions)),)
-        actions = (*reader.outer_variables(form), *actions)
+        actions = reader.with_outer_variables(form, actions)
     logical = [type(condition) is Logical for condition in found]
     if logical != sorted(logical, reverse=True):
         raise reader.error("logical conditions must come before all others", form)
@@ -131,7 +131,7 @@ def deffunction(reader: JessReader, form: Form) -> Iterable[Statement]:
     scope.arities[name] = (len(named), None if rest else len(named))
     with reader.body(form, [p.name for p in listed]), reader.jumping({"break": Return(None)}):
         actions = reader.terms(form, start) or (None,)
-        body = Block((*reader.outer_variables(form), *actions))
+        body = Block(reader.with_outer_variables(form, actions))
     position, text = reader.position(form), reader.text(form)
     return [Function(name, named, rest, body, scope.current, position, text)]
 
@@ -144,10 +144,9 @@ def defglobal(reader: JessReader, form: Form) -> Iterator[Statement]:
             raise reader.expected("=", form, index + 1)
         with reader.body(form):
             initial = reader.argument(form, index + 2, "the initial value")
-            outer = reader.outer_variables(form)
+            (initial,) = reader.with_outer_variables(form, (initial,))[-1:]
         name = form[index].name
         text = f"(defglobal {' '.join(map(spelling, form[index : index + 3]))})"
-        initial = Block((*outer, initial)) if outer else initial
         yield GlobalVariable(name, initial, reader.scope.current, reader.position(form), text)
 
 

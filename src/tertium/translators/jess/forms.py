@@ -162,20 +162,14 @@ def _closure(
     from hashlib import blake2b
 
     own = {variable.name for variable in (*named, rest) if variable}
-    around = set(map(str, variables(tuple(reader.variables.values()))))
-    if reader.in_command:
-        around |= variables(body).keys()
-    captured = [Variable(name) for name in variables(body) if name in around - own]
-    values = [jess("outer variable", v.name) if _is_outer(reader, v) else v for v in captured]
+    around = variables(tuple(reader.variables.values()))
+    captured = [Variable(name) for name in variables(body) if name not in own and " " not in name]
+    values = [v if v.name in around else jess("outer variable", v.name, False) for v in captured]
     key = ascii((reader.text(form), captured, reader.scope.current)).encode()
     name = f"lambda {blake2b(key, digest_size=6).hexdigest()}"
     position, module = reader.position(form), reader.scope.current
     reader.define(Function(name, (*captured, *named), rest, body, module, position))
     return jess("make closure", name, None if rest else len(named), *values, position=position)
-
-
-def _is_outer(reader: JessReader, variable: Variable) -> bool:
-    return variable not in reader.variables.values()
 
 
 def _lambda(reader: JessReader, form: Form) -> Term:

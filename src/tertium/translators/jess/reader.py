@@ -11,7 +11,7 @@ from ...model.actions import Bind
 from ...model.errors import Diagnostic, InputError, near_spelling
 from ...model.program import MAIN, Facts, Function, Statement, Table
 from ...model.source import Position, Source
-from ...model.terms import Call, Global, Spread, Term, Variable
+from ...model.terms import Call, Global, Spread, Term, Variable, substitute
 from ..clips.expressions import Dialect, Reader, check_count, find_variable
 from ..clips.scope import Scope
 from ..clips.syntax import Form, Node
@@ -200,22 +200,23 @@ class JessReader(Reader):
         finally:
             self.jumps = outer
 
-    def outer_variables(self, form: Form) -> tuple[Term, ...]:
-        """Actions that give a body the top-level variables that it reads before it binds them."""
+    def with_outer_variables(self, form: Form, actions: tuple[Term, ...]) -> tuple[Term, ...]:
+        """A body also sees the variables of the top level, until it binds its own."""
         names, self._unbound = dict.fromkeys(self._unbound), []
         fetched = []
         for name in names:
-            binds = len(re.findall(rf"\(\s*bind\s+\$?\?{re.escape(name)}[\s(]", self.parser.text))
-            if name not in self.variables and not binds:
-                place, index = find_variable(form, name) or (form, None)
+            if name in self.variables:
+                fetched.append(Bind(Variable(name), jess("outer variable", name, False)))
+                continue
+            place, index = find_variable(form, name) or (form, None)
+            position = self.position(place, index)
+            fetch = jess("outer variable", name, True, position=position)
+            actions = substitute(actions, {name: fetch})
+            if not re.search(rf"\(\s*bind\s+\$?\?{re.escape(name)}[\s(]", self.parser.text):
                 hint = near_spelling(f"?{name}", [f"?{known}" for known in self.variables])
-                message, position = (
-                    f"the variable ?{name} is not bound",
-                    self.position(place, index),
-                )
+                message = f"the variable ?{name} is not bound"
                 self.doubts.append(Diagnostic("unbound", message, position, self.rule, hint))
-            fetched.append(Bind(Variable(name), jess("outer variable", name)))
-        return tuple(fetched)
+        return (*fetched, *actions)
 
     def forget_unbound(self, names: set[str]) -> None:
         """For the variables of a lambda, which end with it."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 _FUNCTIONS = """defquery defadvice do-backward-chaining accumulate lambda run-query run-query*
-    count-query-results run-until-halt ++ -- eq* regexp fact-id union$ intersection$ complement$
+    count-query-results run-until-halt ++ -- eq* regexp fact-id complement$
     list-function$ retract-string load-function load-package definstance require require* provide
     jess-version-string jess-version-number set-node-index-hash listp longp"""
 # These are also likely names of relations, so they count only where a value is bound.
@@ -18,7 +18,8 @@ _SIGNS = (
     "(new ",
     "(call ",
     "(for ",
-    "(try",
+    "catch",
+    "finally",
     "(ordered ",
     "(store ",
     *_WORDS,
@@ -31,7 +32,7 @@ _SYNTAX = r"""
   | \(declare\s*(?:\([^()]*\)\s*)*
     \((?:no-loop|slot-specific|backchain-reactive|ordered|from-class)\s
   | \selif\s+[(?]
-  | \(for\s+\(bind\s | \(try\s+\(
+  | \(for\s+\(bind\s | \?ERROR\b | \sfinally\s+\(
   | \(import\s+[a-z]\w*\.[\w.*]+\s*\)
   | \((?:new|call)\s+(?:[a-z]\w*\.){2,}[A-Z]
   | \(bind\s+\S+\s+\((?:new|call)\s+[A-Z?]
@@ -40,7 +41,7 @@ _SYNTAX = r"""
 """
 _CLIPS_ONLY = r"""
     \((?:is-a|loop-for-count|do-for-all-facts|do-for-fact|find-all-facts|any-factp|progn\$
-      |make-instance|defmessage-handler|defmethod|defgeneric|definstances)\s
+      |with-open-file|difference\$|make-instance|defmessage-handler|defmethod|defgeneric|definstances)\s
   | \((?:export|import\s+\S+)\s+(?:\?ALL|def[a-z]+\s)
 """
 

@@ -214,6 +214,8 @@ class JessWriter(ProgramWriter):
         return super().primitive(call)
 
     def call(self, call: Call) -> Node:
+        if call.function == "outer variable":
+            return self.variable(Variable(call.args[0]))
         if call.library in ("", "core"):
             return super().call(call)
         if call.library == "jess" and call.function in ("elements of", "compare by"):

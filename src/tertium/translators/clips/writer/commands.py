@@ -8,8 +8,9 @@ from collections.abc import Callable
 from ....model.actions import Assert, Bind, Count, ForEach
 from ....model.conditions import Atom
 from ....model.program import Command, Facts, GlobalVariable, Statement
-from ....model.record import Record, rewrite, walk
+from ....model.record import Record, rewrite
 from ....model.terms import Call, Global, Sugar, Variable, substitute, variables
+from ..walking import effective_parts
 
 _OUTER = "outer variable"
 
@@ -19,12 +20,12 @@ def with_globals(statements: list[Statement], fresh: Callable[[str], str]) -> li
     commands = [s for s in statements if type(s) is Command]
     bound = {
         part.target.name
-        for part in walk(tuple(commands))
+        for part in effective_parts(tuple(commands))
         if type(part) is Bind and type(part.target) is Variable
     }
     uses = Counter(name for command in commands for name in _free(command))
     rest = tuple([s for s in statements if type(s) is not Facts])
-    fetched = {c.args[0] for c in walk(rest) if type(c) is Call and c.function == _OUTER}
+    fetched = {c.args[0] for c in effective_parts(rest) if type(c) is Call and c.function == _OUTER}
     lasting = [
         name for name in sorted(bound) if " " not in name and (uses[name] > 1 or name in fetched)
     ]
@@ -33,8 +34,10 @@ def with_globals(statements: list[Statement], fresh: Callable[[str], str]) -> li
     globals_ = {name: Global(fresh(name)) for name in lasting}
 
     def fetch(node: Record) -> object:
-        is_fetch = type(node) is Call and node.function == _OUTER
-        return globals_.get(node.args[0]) if is_fetch else node  # type: ignore[attr-defined]
+        if type(node) is not Call or node.function != _OUTER:
+            return node
+        name, is_needed = node.args
+        return globals_.get(name, Global(f"unbound {name}") if is_needed else None)
 
     result: list[Statement] = [GlobalVariable(each.name, None) for each in globals_.values()]
     for statement in statements:
@@ -49,7 +52,7 @@ def with_globals(statements: list[Statement], fresh: Callable[[str], str]) -> li
 
 
 def _free(command: Command) -> set[str]:
-    loops = [part.variable for part in walk(command) if type(part) in (Count, ForEach)]  # type: ignore[attr-defined]
+    loops = [part.variable for part in effective_parts(command) if type(part) in (Count, ForEach)]  # type: ignore[attr-defined]
     return variables(command).keys() - variables(tuple(loops)).keys()
 
 

@@ -17,7 +17,7 @@ from ....model.errors import InputError
 from ....model.program import Facts, Function, Program, Table
 from ....model.record import Record, identity, replace
 from ....model.source import Position, Source
-from ....model.terms import Call, Compound, InstanceName, Iri, String, Value, Variable
+from ....model.terms import Call, Compound, InstanceName, Iri, String, Sugar, Value, Variable
 
 HEADING = ";;; Names that stand for others. Tertium restores them when it reads this file."
 #: A function whose name begins so is written out in the text, and is a primitive in the model.
@@ -77,6 +77,8 @@ def _texts(node: object) -> Iterator[str]:
             stack += (node.predicate, node.slots, *node.rows)
         elif type(node) is tuple:
             stack += node
+        elif type(node) is Sugar:
+            stack.append(node.expansion)
         elif type(node) is Call and node.library:
             stack += node.args
         elif isinstance(node, Record) and type(node) is not Variable:

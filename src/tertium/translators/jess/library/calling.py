@@ -102,11 +102,13 @@ def call_advised(context: Context, name: Value, *args: Value) -> Value:
 
 
 @FUNCTIONS.define("outer variable")
-def outer_variable(context: Context, name: Value) -> Value:
+def outer_variable(context: Context, name: Value, is_needed: Value) -> Value:
     """What a command at the top level has bound, if any has."""
     try:
         return context.evaluate(Variable(name))
     except ActionError:
+        if is_needed:
+            raise ActionError(f"the variable ?{name} is not bound") from None
         return VOID
 
 

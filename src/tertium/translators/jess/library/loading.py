@@ -30,7 +30,7 @@ FUNCTIONS = Functions()
 def reader_of(context: Context, source: Source) -> JessReader:
     scope = session.scope_of(context)
     scope.current = state(context).module
-    return JessReader(source, scope, JESS, getattr(context, "functions", ()))
+    return JessReader(source, scope, JESS, context.functions)
 
 
 def _perform(context: Context, source: Source) -> Value:
