@@ -59,7 +59,7 @@ def _if(reader: Reader, form: Form) -> Term:
         form = form[-1]
     term = If(*branches.pop(), reader.block(form, split + 1) if split < len(form) else False)
     for branch in reversed(branches):
-        term = If(*branch, Block((term,)))
+        term = If(*branch, term)
     return term
 
 

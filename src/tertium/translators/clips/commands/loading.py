@@ -25,8 +25,8 @@ FUNCTIONS = Functions()
 _MOST_NESTED = 8
 
 
-def source_named(context: Context, function: str, value: Value) -> Source | None:
-    """The text of a file in the working directory or beside the program, or else a complaint."""
+def find_source(context: Context, function: str, value: Value) -> Source | None:
+    """The text of a file in the working directory or beside the program."""
     path = lexeme(function, 1, value)
     # Only the path as given may be refused: the others are guesses inside permitted folders.
     resolve(context, path)
@@ -36,8 +36,15 @@ def source_named(context: Context, function: str, value: Value) -> Source | None
                 return read_source(real, path)
             except InputError as error:
                 raise ActionError(error.message) from None
-    complain(context, f"{function} cannot open {path}")
     return None
+
+
+def source_named(context: Context, function: str, value: Value) -> Source | None:
+    """As `find_source`, with a complaint if there is no such file."""
+    source = find_source(context, function, value)
+    if source is None:
+        complain(context, f"{function} cannot open {value}")
+    return source
 
 
 def read_next(context: Context, reader: Reader, offset: int) -> tuple[list[Statement], Node, int]:
@@ -124,7 +131,7 @@ def load(context: Context, path: Value) -> Value:
         return False
     faultless, progress = _perform_all(context, source)
     # CLIPS shows its progress only under a command.
-    if getattr(context, "executing", True) or state(context).console:
+    if context.executing or state(context).console:
         write(context, progress + "\n")
     return faultless
 

@@ -120,9 +120,7 @@ def current_module(context: Context) -> str:
 
 
 def reader_of(context: Context, source: Source) -> Reader:
-    return Reader(
-        source, scope_of(context), state(context).dialect, getattr(context, "functions", ())
-    )
+    return Reader(source, scope_of(context), state(context).dialect, context.functions)
 
 
 def read_term(context: Context, text: str) -> Term:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-
 from ....model.actions import Assert
 from ....model.conditions import Atom
 from ....model.context import Context
@@ -13,13 +11,11 @@ from ....model.record import replace
 from ....model.source import Source
 from ....model.terms import Value, Variable
 from ...clips.commands import session
+from ...clips.commands.loading import find_source
 from ...clips.facts import read_fact_file
 from ...clips.library.arguments import lexeme
-from ...clips.library.streams import resolve
 from ...clips.library.table import Functions
-from ...clips.programs import candidates
 from ...clips.statements import read_statements
-from ...decoding import read_source
 from ..programs import JESS
 from ..reader import JessReader
 from .running import state
@@ -73,21 +69,8 @@ def do_backward_chaining(context: Context, name: Value) -> Value:
     return eval_(context, f"(do-backward-chaining {lexeme('do-backward-chaining', 1, name)})")
 
 
-def _source(context: Context, function: str, value: Value) -> Source | None:
-    """A file in the working directory or beside the program."""
-    path = lexeme(function, 1, value)
-    resolve(context, path)
-    for candidate in candidates(path, () if ".." in path else context.sandbox.readable):
-        if os.path.isfile(real := resolve(context, candidate)):
-            try:
-                return read_source(real, path)
-            except InputError as error:
-                raise ActionError(error.message) from None
-    return None
-
-
 def _existing(context: Context, function: str, path: Value) -> Source:
-    if (source := _source(context, function, path)) is None:
+    if (source := find_source(context, function, path)) is None:
         raise ActionError(f"{function} cannot open {path}")
     return source
 
@@ -99,7 +82,7 @@ def batch(context: Context, path: Value) -> Value:
 
 @FUNCTIONS.define("batch if there")
 def batch_if_there(context: Context, path: Value) -> Value:
-    source = _source(context, "require*", path)
+    source = find_source(context, "require*", path)
     return source and _perform(context, source)
 
 
