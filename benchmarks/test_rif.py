@@ -19,7 +19,8 @@ Forall ?c such that ?c # ex:Customer (
           Modify(?cart[ex:value -> External(func:numeric-multiply(?v 0.95))])
           Assert(ex:discounted(?c))))
 Forall ?c such that ?c # ex:Customer (
-  If Not(Exists ?s (?c[ex:status -> ?s])) Then Do(Assert(?c[ex:status -> "New"]) Assert(ex:new(?c))))
+  If Not(Exists ?s (?c[ex:status -> ?s]))
+  Then Do(Assert(?c[ex:status -> "New"]) Assert(ex:new(?c))))
 """
 CLIPS = """
 (defrule gold (declare (salience 10))

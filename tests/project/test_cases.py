@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-FOLDERS = ("errors", "negation", "clips", "courteous", "swsl")
+FOLDERS = ("errors", "negation", "clips", "courteous", "swsl", "rif")
 
 
 @pytest.mark.skipif(sys.version_info < (3, 11), reason="their runner needs tomllib")

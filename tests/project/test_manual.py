@@ -21,6 +21,8 @@ PAGES = (
     "docs/api.md",
     "docs/cli.md",
     "docs/jess.md",
+    "docs/rif.md",
+    "docs/rdf.md",
     "docs/writing-clips.md",
     "examples/README.md",
     "docs/python-rules.md",

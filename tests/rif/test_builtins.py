@@ -1,4 +1,6 @@
-"""Built-ins, on values from XPath's and RIF's definitions. `T` abbreviates a datatype's `^^xs:T`."""
+"""Built-ins, on values from XPath's and RIF's definitions. `"text"T` stands for `"text"^^xs:T`."""
+
+# ruff: noqa: E501
 
 import random
 import re

@@ -152,7 +152,8 @@ def test_a_function_without_a_value_fails_a_condition_and_stops_an_action():
 
 def test_a_branch_may_rely_on_the_rest_of_the_condition():
     session = final("""
-        Forall ?x ?y (_r(?x ?y) :- And(Or(And(_p(?x) ?y = ?x) And(_q(?y) ?x = 0)) Or(?x = 1 _s(?y))))
+        Forall ?x ?y (_r(?x ?y) :- And(Or(And(_p(?x) ?y = ?x) And(_q(?y) ?x = 0))
+                                       Or(?x = 1 _s(?y))))
         Forall ?x ?y (_t(?x ?y) :- And(Or(_p(?x) _q(?y)) ?y = ?x))
         _p(1) _q(2) _s(2)""")
     assert sorted(fact.args for fact in session.facts("r")) == [(0, 2), (1, 1)]
@@ -205,7 +206,8 @@ def test_python_functions_serve_as_externals():
     seen = []
     functions = {"double": lambda x: 2 * x, "odd": lambda x: x % 2 == 1, "log": seen.append}
     text = """_p(1) _p(2) Forall ?x ?y (
-        If And(_p(?x) External(ex:odd(?x)) ?y = External(ex:double(?x))) Then Do(Execute(ex:log(?y))))"""
+        If And(_p(?x) External(ex:odd(?x)) ?y = External(ex:double(?x)))
+        Then Do(Execute(ex:log(?y))))"""
     outcome(load(text, functions=functions))
     assert seen == [2]
 

@@ -8,8 +8,8 @@ import tertium
 ORDERS = """
 (defglobal ?*least* = 100)
 (deftemplate order (slot id) (slot amount (default 10)) (slot state (default new)) (multislot tags))
-(deffacts start (order (id 1) (amount 250) (tags rush gift)) (order (id 2)) (order (id 3) (amount 120))
-  (blocked 3) (goal count) (count 0))
+(deffacts start (order (id 1) (amount 250) (tags rush gift)) (order (id 2))
+  (order (id 3) (amount 120)) (blocked 3) (goal count) (count 0))
 (defrule approve (declare (salience 10))
   ?o <- (order (id ?id) (amount ?a&:(>= ?a ?*least*)) (state new|held))
   (not (blocked ?id))

@@ -33,7 +33,7 @@ _PROFILE_NAMESPACES = (
     "http://www.w3.org/2007/rif-import-profile#",
 )
 _REFUSED_PROFILES = ("OWL-Direct", "OWL-RDF-Based", "OWL-DL", "OWL-Full", "D", "Generic")
-_XML = re.compile(r"\s*<(?:[?!]|(?:[\w.-]+:)?\w+\s)")
+_XML = re.compile(r"\s*<(?:[?!]|(?:[\w.-]+:)?\w+\s|(?:Document|Group)>)")
 _DOCUMENT = re.compile(r"\s*(?:\(\*.*?\*\)\s*)*Document\b", re.DOTALL)
 _XML_DOCUMENT = re.compile(r"<(?:[\w.-]+:)?Document\s")
 # RIF's and Turtle's declarations, then XML's namespaces and entities.

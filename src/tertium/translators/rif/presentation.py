@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from copy import copy
 from typing import TypeVar
@@ -16,9 +15,10 @@ from ...model.terms import Call, Iri, String, Term, Value, Variable
 from .. import xsd
 from ..rdf.parsing import unescape
 from . import syntax
+from .facts import SimpleFacts
 from .symbols import Symbols, action, not_in_prd, priority_of
 from .syntax import Action, Declaration, Document, Formula, Group, Import, Production, Some
-from .tokens import CONSTANT, Tokens
+from .tokens import Tokens
 
 _T = TypeVar("_T")
 
@@ -26,13 +26,6 @@ _KEYWORDS = (
     *("Document", "Base", "Prefix", "Import", "Group", "Forall", "If", "Then", "Do", "New"),
     *("And", "Or", "Not", "INeg", "Exists", "External", "List"),
     *("Assert", "Retract", "Modify", "Execute"),
-)
-_C = CONSTANT
-_CONSTANTS = re.compile(_C)
-# A fact of constants alone, which needs neither tokens nor records.
-_FACT = re.compile(
-    rf"({_C})\s*(?:\[\s*({_C})\s*->\s*({_C})\s*((?:{_C}\s*->\s*{_C}\s*)*)\]"
-    rf"|#\s*({_C})|\(\s*((?:{_C}\s*)*)\))\s*(?!\s|:-|[=#\[]|\((?!\*))"
 )
 
 
@@ -42,7 +35,8 @@ class Parser:
         self._tokens = Tokens(source)
         self._symbols = symbols
         self._prefixes = {**syntax.PREFIXES, **prefixes}
-        self._predicates: dict[str, str] = {}
+        self._facts = SimpleFacts(source.text, self._prefixes, self._value, self._predicate)
+        symbols.individuals = self._facts
         self._rows: syntax.Rows = []
 
     def document(self) -> Document:
@@ -142,38 +136,14 @@ class Parser:
 
     def _simple_facts(self) -> bool:
         """Reads a run of them, and says whether there was one."""
-        text, offset, rows = self._source.text, self._tokens.start, self._rows
-        known, match = self._symbols.individuals, _FACT.match
+        start = self._tokens.start
+        end = self._facts.read(start, self._rows)
+        if end > start:
+            self._tokens.seek(end)
+        return end > start
 
-        def value(token: str) -> Value:
-            known[token] = found = self._value(token, max(offset, text.find(token, offset)))
-            return found
-
-        while fact := match(text, offset):
-            first, slot, filler, more, kind, args = fact.groups()
-            if args is not None:
-                if first not in self._predicates:
-                    at = Position(self._source, offset)
-                    self._predicates[first] = self._symbols.predicate(
-                        self._value(first, offset), at
-                    )
-                row = tuple([known.get(t) or value(t) for t in _CONSTANTS.findall(args)])
-                rows.append((self._predicates[first], row))
-            elif kind:
-                row = (known.get(first) or value(first), known.get(kind) or value(kind))
-                rows.append((MEMBER, row))
-            else:
-                subject = known.get(first) or value(first)
-                row = (subject, known.get(slot) or value(slot), known.get(filler) or value(filler))
-                rows.append((VALUE, row))
-                if more:
-                    rest = iter([known.get(t) or value(t) for t in _CONSTANTS.findall(more)])
-                    rows += [(VALUE, (subject, name, next(rest))) for name in rest]
-            offset = fact.end()
-        if offset == self._tokens.start:
-            return False
-        self._tokens.seek(offset)
-        return True
+    def _predicate(self, token: str, offset: int) -> str:
+        return self._symbols.predicate(self._value(token, offset), Position(self._source, offset))
 
     def _group(self) -> Group:
         tokens, name = self._tokens, self._name()

@@ -15,10 +15,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...model.actions import Assert, Bind, Retract
-from ...model.conditions import And, Atom, Condition, Exists, Logical, Not, Or
+from ...model.conditions import And, Atom, Condition, Equals, Exists, Field, Logical, Not, Or
 from ...model.logic import SUBCLASS
 from ...model.program import Command, Facts, GlobalVariable, Rule, Statement
-from ...model.record import replace
+from ...model.record import Record, identity, replace, rewrite
 from ...model.terms import Call, Global, Term, Variable, variables
 from . import entailment, steps
 from .effects import Change, Effects, helping, meet
@@ -38,7 +38,7 @@ _FACT = Variable("fact#")
 def lowered(
     statements: Sequence[Statement], known: Iterable[Rule] | None = None
 ) -> list[Statement]:
-    """The statements for the engine. `known` holds the rules of a session that they are added to."""
+    """The statements for the engine. `known` holds the rules of the session that they join."""
     rules = [s for s in statements if type(s) is Rule]
     earlier = {(r.origin or r).name: r.origin or r for r in known or ()}  # type: ignore[union-attr]
     hierarchy = entailment.rules(entailment.HIERARCHY)
@@ -78,6 +78,23 @@ def _core(function: str, *args: Term) -> Call:
     return Call(function, args, "core")
 
 
+def _fused(part: Record) -> Record:
+    """Alternatives that differ in one constant make one pattern, and need no subnetwork."""
+    if type(part) is not Exists or type(part.condition) is not Or:
+        return part
+    atoms = [atom for atom in part.condition.conditions if type(atom) is Atom]
+    shapes = {(atom.predicate, len(atom.args)) for atom in atoms}
+    if len(atoms) < len(part.condition.conditions) or len(shapes) != 1:
+        return part
+    columns = list(zip(*(atom.args for atom in atoms), strict=True))
+    varying = [place for place, terms in enumerate(columns) if len(set(map(identity, terms))) > 1]
+    if len(varying) != 1 or variables(columns[varying[0]]):
+        return part
+    args = list(atoms[0].args)
+    args[varying[0]] = Field(None, tuple([(Equals(term),) for term in columns[varying[0]]]))
+    return Exists(replace(atoms[0], args=tuple(args)))
+
+
 class _Lowering:
     def __init__(self, rules: list[Rule]) -> None:
         self._effects = Effects(rules)
@@ -111,7 +128,8 @@ class _Lowering:
             supported = Logical(rule.condition)
             yield replace(rule, condition=supported, salience=_ENTAILING, strategy=(), origin=rule)
             return
-        binding, condition = (rule.name, *instance_variables(rule.condition)), rule.condition
+        binding = (rule.name, *instance_variables(rule.condition))
+        condition = rewrite(rule.condition, _fused)
         if self._is_projected(rule):
             instance = Atom(INSTANCE, binding)
             ended = And((replace(instance, address=_FACT), Not(condition)))

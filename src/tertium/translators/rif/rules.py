@@ -180,7 +180,8 @@ def evaluated(term: Term) -> Value:
 def rule_of(production: Production, name: str, strategy: tuple[str, ...], priority: int) -> Rule:
     scope = plain_scope(production.variables)
     condition, bound = safe_condition(And(production.conditions), scope)
-    actions, known = [], set(bound)
+    actions: list[Term] = []
+    known = set(bound)
     for declaration in production.declarations:
         own = plain_scope((declaration.variable,))
         if own.keys() & scope.keys():

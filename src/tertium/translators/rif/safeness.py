@@ -97,7 +97,8 @@ class _Arranger:
             other, call = (part.left, part.right)[:: 1 if type(part.right) is Call else -1]
             part = Member(self._hoisted(other, calls), self._attempt(call, calls))
         else:
-            part = Unify(*self._hoisted((part.left, part.right), calls), position=part.position)
+            left, right = self._hoisted((part.left, part.right), calls)
+            part = Unify(left, right, part.position)
         results = tuple([call.pattern for call in calls])
         return Some(results, And((*calls, part))) if calls else part
 
@@ -138,8 +139,7 @@ class _Arranger:
     def _placed(self, part: Formula, bound: Names) -> Condition:
         match part:
             case Not(inner):
-                negated = self.arranged(inner.formula if type(inner) is Some else inner, bound)[0]
-                return Not(negated)
+                return Not(self.arranged(getattr(inner, "formula", inner), bound)[0])
             case Some(_, inner):
                 return Exists(self.arranged(inner, bound)[0])
             case Or(()):

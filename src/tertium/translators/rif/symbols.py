@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import chain
+from typing import Any
 from urllib.parse import unquote
 
 from ...model.conditions import Atom
@@ -41,7 +42,7 @@ class Symbols:
         self.warnings: list[Diagnostic] = []
         self.slots: dict[str, tuple[str, ...]] = {}
         #: The individuals, by however the syntax spells them.
-        self.individuals: dict[object, Value] = {}
+        self.individuals: dict[Any, Value] = {}
         self._operators: dict[tuple[type, str], Position] = {}
         self._functions = reading.functions
         self._scope = scope

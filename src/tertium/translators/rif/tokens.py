@@ -32,7 +32,7 @@ _STRAYS = {
 
 
 class Tokens:
-    """The current token is `text`, of `kind`, at `start`. An annotation goes with the next token."""
+    """The current token is `text`, of `kind`, at `start`. An annotation goes with the next one."""
 
     def __init__(self, source: Source, offset: int = 0, limit: int | None = None) -> None:
         self.source = source

@@ -59,7 +59,13 @@ def _guarded(function: Callable[..., Value], otherwise: Value) -> Callable[..., 
 
 
 def _attempted(function: Callable[..., Value]) -> Callable[..., Value]:
-    return _guarded(lambda *args: (function(*args),), ())
+    def call(_: Context, *args: Value) -> Value:
+        try:
+            return (function(*args),)
+        except _OUTSIDE_DOMAIN:
+            return ()
+
+    return call
 
 
 def _strict(name: str, function: Callable[..., Value]) -> Callable[..., Value]:

@@ -172,9 +172,10 @@ def _scoped(condition: Condition, known: set[str], numbers: Iterator[int]) -> Fo
             return Or(branches)
         case Not(inner) | Exists(inner):
             inside = set(known)
-            formula = _scoped(inner, inside, numbers)
+            formula: Formula = _scoped(inner, inside, numbers)
             own = tuple([v for name, v in variables(inner).items() if name in inside - known])
-            formula = Some(own, formula) if own else formula
+            if own:
+                formula = Some(own, formula)
             return Not(formula) if type(condition) is Not else formula
         case Test(False):
             return Or(())

@@ -28,7 +28,6 @@ from ..strategies import BREADTH, ENTAILMENT, FORWARD_CHAINING, address_of
 from ..syntax import MOST_PRIORITY, conjuncts
 from .expressions import ARITHMETIC, CASTS, COMPARISONS, GUARDS, ON_STRINGS
 
-_CONTINUING, _FINDING, _ENTAILING = range(MOST_PRIORITY + 1, MOST_PRIORITY + 4)
 _PRIMITIVES = {
     **{rif: own for table in (ARITHMETIC, GUARDS, CASTS) for own, rif in table.items()},
     "func:numeric-integer-mod": "mod",
@@ -62,6 +61,9 @@ class Export:
             statements += hierarchy
         rules = [s for s in statements if type(s) is Rule]
         self._effects = Effects(rules)
+        own = [rule.salience for rule in rules if rule.strategy not in ((), ENTAILMENT)]
+        top = max([MOST_PRIORITY - 3, *own])
+        self._continuing, self._finding, self._entailing = range(top + 1, top + 4)
         found = [new for statement in statements for new in self._statement(statement)]
         if self._is_clips and any(BREADTH in rule.strategy for rule in rules):
             found.insert(0, Command(Call("set-strategy", ("breadth",), "clips")))
@@ -170,7 +172,7 @@ class Export:
         self._compare(rule)
         condition, salience = And(tuple(conjuncts(self._condition(rule.condition)))), rule.salience
         if rule.strategy == ENTAILMENT:
-            condition, salience = And((Logical(condition),)), _ENTAILING
+            condition, salience = And((Logical(condition),)), self._entailing
         first = Rule(rule.name, condition, (), salience, position=rule.position)
         bound = bound_variables(rule.condition)
         known = [variable for name, variable in variables(rule.actions).items() if name in bound]
@@ -224,16 +226,19 @@ class Export:
                 step = Atom("rif-step", (String(name), number := next(numbers), *known))
                 yield replace(rule, actions=(*body, Assert(step)))
                 pending, body = replace(step, address=_STEP), [Retract((_STEP,))]
-                rule = Rule(f"{name}-step{number}", And((pending,)), (), _CONTINUING)
+                rule = Rule(f"{name}-step{number}", And((pending,)), (), self._continuing)
                 sought = [_as_pattern(self._atom(atom)) for atom in _sought(action)]
                 if form == steps.SLOT_VALUE:
                     yield replace(rule, name=f"{rule.name}-none", actions=tuple(body))
-                    rule = replace(rule, condition=And((pending, *sought)), salience=_FINDING)
+                    rule = replace(rule, condition=And((pending, *sought)), salience=self._finding)
                 else:
                     for place, pattern in enumerate(sought, 1):
                         both = And((step, replace(pattern, address=_FOUND)))
                         yield Rule(
-                            f"{rule.name}-retract{place}", both, (Retract((_FOUND,)),), _FINDING
+                            f"{rule.name}-retract{place}",
+                            both,
+                            (Retract((_FOUND,)),),
+                            self._finding,
                         )
             known += action.parts[:1] if steps.is_declaration(action) else ()
         yield replace(rule, actions=tuple(body))

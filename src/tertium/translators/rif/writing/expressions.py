@@ -142,7 +142,9 @@ class Expressions:
         name = _LENIENT.get(name, name)
         if name in ("and", "or", "not"):
             parts = tuple(map(self.condition, term.args))
-            return {"and": And(parts), "or": Exists(Or(parts))}.get(name) or Not(parts[0])
+            if name == "not":
+                return Not(parts[0])
+            return And(parts) if name == "and" else Exists(Or(parts))
         if name not in (*COMPARISONS, *GUARDS, *_PREDICATES):
             return Not(Unify(self.term(term), False))
         first, *rest = args = list(map(self.term, term.args))

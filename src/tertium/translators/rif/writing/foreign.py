@@ -151,9 +151,9 @@ class Adoption:
         if type(priority) is not int or abs(priority) > MOST_PRIORITY:
             raise refusal(f"priority {priority}")
         condition = rule.condition
-        if self._program.semantics == "well-founded":
-            if any(type(part) in (Not, conds.Forall) for part in walk(condition)):
-                raise refusal("well-founded negation")
+        has_negation = any(type(part) in (Not, conds.Forall) for part in walk(condition))
+        if has_negation and self._program.semantics == "well-founded":
+            raise refusal("well-founded negation")
         taken = {other.name for other in self.rules}
         for alternative in alternatives(condition):
             scope = Expressions(self._globals)

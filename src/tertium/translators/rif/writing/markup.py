@@ -12,7 +12,6 @@ from ....model.record import replace
 from ....model.rows import Row, atom_of
 from ....model.terms import Call, Compound, Iri, Term, Variable
 from ...xmltree import escape
-from .presentation import constant, external, frames_joined, operator, slot_annotations
 from ..syntax import (
     FACT,
     MOST_PRIORITY,
@@ -26,6 +25,7 @@ from ..syntax import (
     Some,
     conjunction,
 )
+from .presentation import constant, external, frames_joined, operator, slot_annotations
 
 _OPENING = f'<?xml version="1.0" encoding="UTF-8"?>\n<Document xmlns="{RIF}">\n'
 _ORDERED = frozenset({"args", "slot", "items", "actionVar", "actions"})
@@ -68,9 +68,9 @@ def _term(term: Term) -> Node | str:
         return _external("Expr", term)
     if type(term) is tuple or type(term) is Compound:
         items = as_tuple(term)
-        if items is None:
+        if items is None and type(term) is Compound:
             return _application("Expr", term.functor, term.args)
-        return _node("List", _node("items", *map(_term, items)))
+        return _node("List", _node("items", *map(_term, items or ())))
     text, space = constant(term)
     return f'<Const type="{escape(space)}">{escape(text)}</Const>'
 

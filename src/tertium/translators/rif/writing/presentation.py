@@ -78,7 +78,7 @@ class Speller:
     """`used` collects the prefixes that the text needs."""
 
     def __init__(self, prefixes: Mapping[str, str] | None = None) -> None:
-        self._prefixes = {space: name for name, space in reversed((prefixes or {}).items()) if name}
+        self._prefixes = {space: name for name, space in [*(prefixes or {}).items()][::-1] if name}
         self.used: dict[str, str] = {}
 
     def term(self, term: Term) -> str:
