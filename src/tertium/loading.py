@@ -154,7 +154,7 @@ def _choose(kind: str, name: str, known: Iterable[str]) -> None:
 class Loader:
     """Reads sources one after another, each with the earlier ones in view."""
 
-    builds = RuleBase
+    builds: type[RuleBase] = RuleBase
 
     def __init__(self, options: Options, keep_going: bool = False) -> None:
         self.options = options

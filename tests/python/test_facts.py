@@ -139,6 +139,11 @@ def test_what_is_no_fact_is_refused(fact, message):
     assert session.facts(Order) == []
 
 
+def test_two_classes_cannot_share_a_name():
+    with pytest.raises(InputError, match="__predicate__"):
+        tertium.load(Order, namedtuple("Order", "id"))
+
+
 def test_nothing_is_lost_in_silence():
     class Loose(pydantic.BaseModel, extra="allow"):
         id: int

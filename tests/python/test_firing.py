@@ -52,6 +52,16 @@ def test_assigning_modifies_and_refires_only_the_readers():
     assert fired == ["price", "tag", "price"]
 
 
+def test_assigning_to_a_misspelt_field_is_an_error():
+    @rule()
+    def sloppy(order):
+        order.stats = "done"
+
+    with pytest.raises(ActionError, match="did you mean status") as caught:
+        ran(sloppy, Order(1))
+    assert caught.value.position.line_text.strip() == "@rule()"
+
+
 def test_an_action_sees_the_current_value_of_a_field_that_it_does_not_match():
     seen = []
     session = tertium.load(rule(order.id == 1)(lambda order: seen.append(order.status))).session()

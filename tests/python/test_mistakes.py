@@ -47,6 +47,7 @@ MISTAKES = [
     ("no variable of its own", lambda: rule(sum_of(order.amount) > 5)(lambda order: None)),
     ("no variable of its own", lambda: rule(order.rush, ~exists(order.id > 1))(lambda: None)),
     ("no value", lambda: tertium.load(rule(count(payment) > exists(order))(lambda: None))),
+    ("not a method", lambda: rule()(lambda self, order: None)),
     ("async", lambda: rule()(waiting)),
     ("only once", lambda: rule()(rule()(lambda: None))),
     ("must be an integer", lambda: rule(salience="high")),

@@ -50,6 +50,9 @@ def act(memory: Memory, callback: Callback, args: Sequence[Value]) -> None:
         for kind, fact, before in watched:
             if (after := kind.row(fact)) != before:
                 _assign(memory, kind, fact, before, after)
+            if stray := kind.stray_attribute(fact):
+                error = kind.no_field(stray)
+                raise ActionError(error.message, hint=error.hint)
     finally:
         acting.clear()
 

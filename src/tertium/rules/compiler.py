@@ -100,12 +100,12 @@ class Compiler:
                 name,
                 condition,
                 (action,),
-                options.salience,
-                options.group or MAIN,
-                options.auto_focus,
-                options.no_loop,
-                None if self._is_production else label,
-                options.position,
+                salience=options.salience,
+                module=options.group or MAIN,
+                auto_focus=options.auto_focus,
+                no_loop=options.no_loop,
+                label=None if self._is_production else label,
+                position=options.position,
             )
 
         if self._is_production or not rule._concludes:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import inspect
+import linecache
+import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import update_wrapper
 from typing import Any, Generic, Literal, ParamSpec, TypeVar, get_args, get_origin
@@ -172,12 +174,10 @@ _SESSION = constant(None)
 
 def _is_action(value: object) -> bool:
     """Whether `rule` was used as a decorator without its parentheses."""
-    position = caller_position()
-    return (
-        inspect.isfunction(value)
-        and position is not None
-        and position.line_text.split("#")[0].strip().endswith("rule")
-    )
+    if not inspect.isfunction(value):
+        return False
+    line = linecache.getline(value.__code__.co_filename, value.__code__.co_firstlineno)
+    return re.fullmatch(r"\s*@(\w+\.)*rule\s*(#.*\s*)?", line) is not None
 
 
 def _several(value: Any) -> list[Any]:

@@ -276,6 +276,8 @@ def named_by(parameter: inspect.Parameter, scope: Mapping[str, Any]) -> Node | N
 
 
 def unknown_parameter(name: str, scope: Mapping[str, Any]) -> Exception:
+    if name == "self":
+        return misuse("a rule is a function and not a method", "keep its state in a closure")
     known = [key for key, value in scope.items() if isinstance(value, Condition)]
     hint = near_spelling(name, known) or f"define it first, as in {name} = var(SomeClass)"
     return misuse(f"there is no variable or expression named {name}", hint)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from functools import cached_property
+from types import GenericAlias
 from typing import Any, ClassVar
 
 from ..facts import Fact, fact_of
@@ -98,6 +99,17 @@ class Kind:
         for kind in map(find_kind, [] if self.open else self.cls.__subclasses__()):
             if kind and kind.parent is self:
                 yield from kind.family()
+
+    def stray_attribute(self, fact: Any) -> str | None:
+        """One that was assigned to an object that this kind built, and would be lost."""
+        if (
+            not self._has_dict
+            or self.open
+            or len(own := getattr(fact, "__dict__", ())) <= len(self.fields)
+        ):
+            return None
+        stray = (name for name in own if name not in self.defaults and not hasattr(self.cls, name))
+        return None if hasattr(self.cls, "__post_init__") else next(stray, None)
 
     def no_field(self, name: str) -> InputError:
         return InputError(f"{self.name} has no field {name}", hint=near_spelling(name, self.fields))
@@ -245,6 +257,8 @@ def find_kind(cls: type) -> Kind | None:
 
 
 def _new_kind(cls: type) -> Kind | None:
+    if isinstance(cls, GenericAlias):  # Python 3.10 takes `list[int]` for a class.
+        return None
     if issubclass(cls, dict):
         return TypedDictKind(cls) if hasattr(cls, "__required_keys__") else DICT
     if dataclasses.is_dataclass(cls):

@@ -19,7 +19,7 @@ from ..session import Session
 from .compiler import Compiler, Definition, has_priorities, kinds_of
 from .definitions import Mutex, Rule
 from .groups import focuses_itself, keep_main
-from .kinds import kind_of
+from .kinds import Kind, Named, kind_of
 from .memory import Memory
 from .templates import templates_for
 from .terms import LOOKUP
@@ -59,6 +59,7 @@ class PythonLoader(Loader):
         self._definitions: list[Definition] = list(dict.fromkeys(found))
         self._kinds = [kind_of(item) for item in items if isinstance(item, type)]
         self._kinds += [kind for each in self._definitions for kind in kinds_of(each)]
+        _check_names(self._kinds)
         ruling = [item for item in items if not isinstance(item, type)]
         self._leads = bool(found) and ruling[0] is found[0]
         self.files = [item for item in ruling if not isinstance(item, Rule | Mutex)]
@@ -124,6 +125,18 @@ def _flattened(items: Iterable[Any]) -> Iterator[Any]:
             yield from _flattened(item)
         else:
             yield item
+
+
+def _check_names(kinds: list[Kind]) -> None:
+    """A class that was defined again, as in a notebook, is still the same type of fact."""
+    seen: dict[str, str] = {}
+    for kind in kinds:
+        name = f"{kind.cls.__module__}.{kind.cls.__qualname__}"
+        if not isinstance(kind, Named) and seen.setdefault(kind.predicate, name) != name:
+            raise InputError(
+                f"{seen[kind.predicate]} and {name} are both the type of fact {kind.predicate}",
+                hint='give one of them another with __predicate__ = "name"',
+            )
 
 
 def _has_rules(part: Program) -> bool:
