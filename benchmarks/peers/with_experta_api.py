@@ -1,4 +1,4 @@
-"""One program, on experta or on Tertium's copy of its API. Runs as: SCRIPT TASK MODULE SIZE SEED."""
+"""One program, on experta or on Tertium. Runs as: SCRIPT TASK MODULE SIZE SEED."""
 
 import collections
 import collections.abc

@@ -34,6 +34,7 @@ def simple_filter(random):
             {random.choice(["$ex", "$nex"]): {"text": 1}},
             {random.choice(["$mt", "$imt"]): {"text": random.choice(PATTERNS)}},
             {random.choice(["$iall", "$iany"]): {"list": comparison(random, "$i", number)}},
+            comparison(random, "y", str(number)),
             {"$or": [{"x": number}, {"x": number + 1}]},
         ]
     )

@@ -72,7 +72,7 @@ student, passed = Fact(student=MATCH.s), Fact(passed=MATCH.s)
         ([Fact(passed=~MATCH.s), Fact(student=MATCH.s & L("ann"))], [{"s": "ann"}]),
     ],
 )
-def test_answers_that_experta_gets_wrong(conditions, expected):
+def test_quantifiers_and_the_other_corrected_answers(conditions, expected):
     assert started(*conditions, facts=STUDENTS).fired == expected
 
 

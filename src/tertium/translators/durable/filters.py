@@ -130,7 +130,11 @@ class Filter:
         if operator == "$neq":
             return core("and", has_value, core("neq", right, left, MISSING))
         args = (left, right) if operator.startswith("$l") else (right, left)
-        return core("and", has_value, core(_ORDERINGS[operator], *args))
+        # A number and a text are compared as two texts.
+        is_mixed = core("neq", *[core("is-string", arg) for arg in args])
+        as_texts = core(_ORDERINGS[operator], *[durable("text", arg) for arg in args])
+        ordered = If(is_mixed, as_texts, core(_ORDERINGS[operator], *args))
+        return core("and", has_value, core("neq", right, None), ordered)
 
     def _items(self, array: Term, member: Part, wants_all: bool) -> Term:
         serial = next(self._serials)

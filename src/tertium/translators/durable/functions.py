@@ -8,7 +8,7 @@ from typing import Any
 
 from ...model.context import Builtin, Context, FactAddress, Library
 from ...model.terms import Compound, Value
-from .messages import FORMS, MISSING, Item, Message, key_of, property_of
+from .messages import FORMS, MISSING, Item, Message, key_of, property_of, text_of
 from .patterns import compiled
 from .runtime import Runtime, Step, copied
 
@@ -70,6 +70,7 @@ FUNCTIONS: Library = {
     "mul": _arithmetic(operator.mul),
     "div": _arithmetic(_divide),
     "key": Builtin(lambda _, value: key_of(value)),
+    "text": Builtin(lambda _, value: text_of(value)),
     "matches": Builtin(_matches),
     "property": Builtin(_property),
     "note": Builtin(_note),
