@@ -45,6 +45,7 @@ def output(text, typed="", **options):
             "(TRUE FALSE TRUE)",
         ),
         ("(map (lambda (?x) (* ?x ?x)) (list 1 2 3))", "(1 4 9)"),
+        ("(nth$ (/ 5 2) (subseq$ (list a b c) 2.0 3))", "c"),
         ("(filter oddp (list 1 2 3))", "(1 3)"),
         ("(apply + 1 2 3)", "6"),
         ("((lambda (?a $?more) (length$ ?more)) 1 2 3)", "2"),
@@ -71,6 +72,7 @@ PROGRAMS = {
         '/* (a "\n*/ (printout t /* ; ) */ "/* kept */" 1) ; /* \n(printout t 2)',
         "/* kept */12",
     ),
+    "no-break spaces": ('(printout\xa0t\xa0"a\xa0b")', "a\xa0b"),
     "loops": (
         """(for (bind ?i 0) (< ?i 9) (++ ?i)
              (if (evenp ?i) then (continue)) (if (> ?i 5) then (break)) (printout t ?i))
@@ -285,3 +287,14 @@ def test_what_fails_only_when_reached_is_a_warning_that_check_calls_an_error():
         output("(deffunction f () (printot t 1)) (f)")
     with pytest.raises(tertium.ActionError, match=r"1:31: the variable \?y is not bound"):
         output("(deffunction f () (printout t ?y)) (f)")
+
+
+def test_backward_chaining_draws_no_warning_on_rule_order():
+    text = PROGRAMS["a need that is met does not fire"][0]
+    assert tertium.check(io.StringIO(text), format="jess") == []
+
+
+def test_accumulate_and_dotted_variables_in_well_founded_semantics():
+    text = """(defrule young ?p <- (person {age < 20}) (not (old ?)) => (assert (young ?p.name)))
+        (defrule count ?n <- (accumulate (bind ?k 0) (++ ?k) ?k (young ?)) => (printout t ?n))"""
+    assert output(PEOPLE + text, semantics="well-founded") == "2"

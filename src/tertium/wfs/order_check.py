@@ -25,7 +25,9 @@ _MOST_NAMES = 4
 def order_warnings(program: Program) -> list[Diagnostic]:
     """One warning for each rule that can fire too early."""
     functions = {s.name: s for s in program.statements if type(s) is Function}
-    rules = list({s.name: s for s in program.statements if type(s) is Rule}.values())
+    # What a reader adds for backward chaining relies on absence by design.
+    written = (getattr(s, "origin", None) or s for s in program.statements if type(s) is Rule)
+    rules = list({s.name: s for s in written if type(s) is Rule}.values())
     analysis = _Analysis(rules, functions)
     return [warning for rule in rules if (warning := analysis.warning(rule))]
 

@@ -31,6 +31,7 @@ from ..model.record import Record, replace
 from ..model.terms import Call, Compound, Multifield, Term, Variable, variables
 from .heads import conclusion
 from .scopes import (
+    assigned_in,
     certain,
     conjunction,
     conjuncts,
@@ -252,7 +253,7 @@ class _Orderer:
                 return type(condition)(conjunction(filtering(parts, bound)))
             case Aggregate(_, item, inner, values, reduce):
                 _require(scope.intersection(names_in((item, inner))), bound)
-                _require(names_in(reduce) - {values.name}, bound)
+                _require(names_in(reduce) - {values.name} - assigned_in(reduce), bound)
                 parts = self.order(conjuncts(inner), bound, bound, frozenset(names_in(item)))
                 return replace(condition, condition=conjunction(parts))
             case _:

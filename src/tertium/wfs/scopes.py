@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..model.actions import Bind, ForEach
 from ..model.conditions import (
     Aggregate,
     And,
@@ -61,6 +62,13 @@ def parts_of(node: object) -> list[Record]:
 
 def names_in(node: object) -> set[str]:
     return {part.name for part in parts_of(node) if type(part) is Variable}
+
+
+def assigned_in(term: Term) -> set[str]:
+    """The variables that a term binds for itself, as Jess's `accumulate` does."""
+    own = [part.target for part in parts_of(term) if type(part) is Bind]
+    own += [part.variable for part in parts_of(term) if type(part) is ForEach and part.variable]
+    return names_in(tuple(own))
 
 
 def conjuncts(condition: Condition) -> list[Condition]:

@@ -26,6 +26,7 @@ SHARED = frozenset(_SHARED.split())
 _IGNORED = ("set-node-index-hash", "set-multithreaded-io", "set-value-class")
 _NUMERIC = ("wrap+", "wrap-", "wrap*", "/", "div", "mod", "abs", "min", "max", "length", "integer")
 _COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
+_INDEXES = {"nth$": (0,), "insert$": (1,), "subseq$": (1, 2), "delete$": (1, 2), "replace$": (1, 2)}
 _ON_CURRENT_MODULE = ("facts", "rules", "agenda", "list-deftemplates")
 
 
@@ -40,6 +41,8 @@ def built_in(
         return comparison(name, args, position)
     if name in ("integer", "float") and len(args) == 1 and _is_number(args[0]):
         return core(name, *args, position=position)
+    if places := _INDEXES.get(name):
+        args = tuple([_as_index(a, position) if i in places else a for i, a in enumerate(args)])
     if name in _IGNORED:
         return True
     if name == "get-current-module":
@@ -82,6 +85,12 @@ def _is_number(term: Term) -> bool:
     if type(term) is Call:
         return term.library == "core" and term.function in (*_NUMERIC, "float")
     return type(term) in (int, float)
+
+
+def _as_index(term: Term, position: Position | None) -> Term:
+    """Jess takes a float for a position in a list, and drops its fraction."""
+    is_whole = type(term) is int or (type(term) is Call and term.function in ("length", "integer"))
+    return term if is_whole else core("integer", term, position=position)
 
 
 def _computes(term: Term) -> bool:

@@ -18,7 +18,7 @@ from ..clips.tokens import word_value
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 _MASKED = re.compile(
     rf"""{_STRING}|;[^\n]*
-    | (?P<comment>/\*.*?(?:\*/|\Z))
+    | (?P<comment>/\*.*?(?:\*/|\Z)) | (?P<space>\xa0)
     | (?P<curly>\{{(?:{_STRING}|[^{{}}";]|;[^\n]*\n)*\}})
     | (?<=[\s&|~])(?P<regex>/(?![\s)])(?:[^/\\\n";]|\\.)+/)(?=[\s)&|])""",
     re.VERBOSE | re.DOTALL,
@@ -64,12 +64,14 @@ class JessParser(Parser):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._masks: list[Node] = []
-        if "/" in source.text or "{" in source.text:
+        if any(sign in source.text for sign in "/{\xa0"):
             self.text = _MASKED.sub(self._mask, source.text)
 
     def _mask(self, match: re.Match[str]) -> str:
         text = match[0]
         node: Node
+        if match["space"]:
+            return " "
         if match["comment"]:
             if len(text) < 4 or not text.endswith("*/"):
                 position = Position(self.source, match.start())

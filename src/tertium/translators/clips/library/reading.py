@@ -77,7 +77,7 @@ def _terminal(context: Context) -> Input:
     return terminal
 
 
-def _input(context: Context, function: str, name: Value) -> Input:
+def input_named(context: Context, function: str, name: Value) -> Input:
     name = logical_name(function, name)
     if name in ("t", "T", "stdin"):
         return _terminal(context)
@@ -87,7 +87,7 @@ def _input(context: Context, function: str, name: Value) -> Input:
 
 
 def _read(context: Context, name: Value, old: bool) -> Value:
-    source = _input(context, "read", name)
+    source = input_named(context, "read", name)
     context.state[ERROR] = False
     if source is context.state.get(_TERMINAL):
         # From the terminal, the rest of the line is dropped.
@@ -112,13 +112,13 @@ def old_read(context: Context, name: Value = "t") -> Value:
 
 @FUNCTIONS.define("readline")
 def readline(context: Context, name: Value = "t") -> Value:
-    line = _input(context, "readline", name).take(_LINE)
+    line = input_named(context, "readline", name).take(_LINE)
     return "EOF" if line is None else String(line)
 
 
 @FUNCTIONS.define("read-number")
 def read_number(context: Context, name: Value = "t") -> Value:
-    source = _input(context, "read-number", name)
+    source = input_named(context, "read-number", name)
     unit = _LINE if source is context.state.get(_TERMINAL) else _WORD
     while (text := source.take(unit)) is not None:
         if words := text.split():
@@ -137,13 +137,13 @@ def old_read_number(context: Context, name: Value = "t") -> Value:
 
 @FUNCTIONS.define("get-char")
 def get_char(context: Context, name: Value = "t") -> Value:
-    return _input(context, "get-char", name).byte()
+    return input_named(context, "get-char", name).byte()
 
 
 @FUNCTIONS.define("unget-char")
 def unget_char(context: Context, first: Value, second: Value = VOID) -> Value:
     name, place, code = ("t", 1, first) if second is VOID else (first, 2, second)
-    source = _input(context, "unget-char", name)
+    source = input_named(context, "unget-char", name)
     if integer("unget-char", place, code) != -1:
         code %= 256
         source.push(bytes([code]))

@@ -10,6 +10,7 @@ from ....model.errors import ActionError
 from ....model.terms import VOID, InstanceName, String, Value
 from ...clips import library
 from ...clips.library.arguments import lexeme, multifield, number
+from ...clips.library.reading import input_named
 from ...clips.library.streams import logical_name, write
 from ...clips.library.table import Functions
 from ...clips.tokens import scan_all, symbol
@@ -159,9 +160,7 @@ def _as_jess_reads(value: Value) -> Value:
 @FUNCTIONS.define("read")
 def read(context: Context, name: Value = "t") -> Value:
     """One token: the others on its line stay for the next call."""
-    from ...clips.library import reading
-
-    source = reading._input(context, "read", router("read", name))
+    source = input_named(context, "read", router("read", name))
     value = source.token(old=False)
     if not source.text[source.offset :].strip():
         source.offset = len(source.text)
