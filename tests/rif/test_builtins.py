@@ -51,6 +51,7 @@ timezone-from-date("2000-01-01+05:30"date) = "PT5H30M"dayTimeDuration
 years-from-duration("-P15M"yearMonthDuration) = -1
 days-from-duration("P3DT55H"dayTimeDuration) = 5
 seconds-from-duration("-PT256S"dayTimeDuration) = -16
+subtract-dateTimes("2008-07-22Z"date "2008-07-11Z"date) = "P11D"dayTimeDuration
 subtract-dates("2008-04-11"date "2008-03-28"date) = "P14D"dayTimeDuration
 subtract-dateTimes("2008-01-01T00:00:00"dateTime "2008-01-01T00:00:00.5"dateTime) = "-PT0.5S"dayTimeDuration
 add-yearMonthDuration-to-date("2000-01-31"date "P1M"yearMonthDuration) = "2000-02-29"date

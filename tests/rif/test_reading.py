@@ -105,6 +105,12 @@ def test_faults_of_the_xml_syntax(body, element, message):
         tertium.loads(xml(line))
 
 
+def test_compact_datatypes_and_lists_without_items():
+    args = '<List><Const type="xs:integer">1</Const><List/></List>'
+    rules = tertium.loads(xml(f"<sentence><Atom>{P}<args>{args}</args></Atom></sentence>"))
+    assert rules.session().facts("p")[0].args == ((1, ()),)
+
+
 def test_awkward_text_survives_both_writers():
     rules = load(r"""ex:p("<a>&\"\\\n\t é " "" " x"@en "a b"^^rif:iri "1 2"^^rif:local -0.5 1e400
         "NaN"^^xs:float "x"^^ex:own List() "true"^^xs:boolean _TRUE _nil)""")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import TYPE_CHECKING
 from zlib import crc32
 
@@ -65,12 +66,15 @@ def read_goal(source: Source, reading: Reading) -> Condition:
 
 def prefixes_of(program: Program) -> dict[str, str]:
     """Those that its documents and graphs declare. The first to declare a name wins."""
-    found: dict[str, str] = {}
-    for source in _sources(program):
-        for declaration in _PREFIX.finditer(source.text, 0, _HEAD):
-            name, namespace = (part for part in declaration.groups() if part is not None)
-            found.setdefault(name, namespace)
-    return found
+    heads = (source.text[:_HEAD] for source in reversed(_sources(program)))
+    return dict(pair for head in heads for pair in _declared(head))
+
+
+@lru_cache(maxsize=32)
+def _declared(text: str) -> list[tuple[str, str]]:
+    return [(name or other, space or its) for name, space, other, its in _PREFIX.findall(text)][
+        ::-1
+    ]
 
 
 def _sources(program: Program) -> list[Source]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import islice
 
 from ...model.errors import InputError
 from ...model.logic import MEMBER, VALUE
@@ -53,12 +54,12 @@ class SimpleFacts(dict[str, Value]):
         value = self[token] = self._parse(token, self._text.find(token, self._fact.start()))
         return value
 
-    def read(self, offset: int, rows: Rows) -> int:
+    def read(self, offset: int, rows: Rows, once: bool = False) -> int:
         """Adds the facts that start at `offset`, and gives the offset after them."""
         add, value, fact = rows.append, self.__getitem__, None
         scanner = _FACT.scanner(self._text, offset)  # type: ignore[attr-defined]
         try:
-            for fact in iter(scanner.match, None):
+            for fact in islice(iter(scanner.match, None), 1 if once else None):
                 self._fact = fact
                 first, slot, filler, second, other, more, kind, args = fact.groups()
                 if slot:

@@ -32,7 +32,14 @@ _ATOM, _FRAME, _MEMBER, _CONST, _OP, _ARGS, _OBJECT, _SLOT, _INSTANCE, _CLASS = 
     for name in "Atom Frame Member Const op args object slot instance class".split()  # noqa: SIM905
 )
 _INTEGER = xsd.XS + "integer"
+_ASSERT, _SENTENCE = f"{{{RIF}}}Assert", f"{{{RIF}}}sentence"
 _LANGUAGE = f"{{{XML}}}lang"
+
+
+def _expanded(address: str) -> str:
+    """XML has no compact IRIs, but the Recommendation's own examples use them."""
+    prefix, _, name = address.partition(":")
+    return syntax.PREFIXES[prefix] + name if prefix in syntax.PREFIXES else address
 
 
 class _NotSimpleError(Exception):
@@ -144,10 +151,10 @@ class Parser:
     def _sentence(self, element: Element) -> Group | Production:
         if self._kind(element, "Group", *_RULES) != "Group":
             return self._rule(element)
-        tag, sentences, others = f"{{{RIF}}}sentence", [], []
+        sentences, others = [], []
         position = self._at(element)
         for child in element:
-            if child.tag != tag:
+            if child.tag != _SENTENCE:
                 others.append(child)
             elif not self._simple_fact(child):
                 sentences.append(self._sentence(self._only(child)))
@@ -158,7 +165,7 @@ class Parser:
         for behavior in roles["behavior"]:
             settings = self._roles(behavior, "ConflictResolution?", "Priority?")
             for setting in settings["ConflictResolution"]:
-                strategy = self._text(setting).strip().replace("rif:", RIF, 1)
+                strategy = _expanded(self._text(setting).strip())
             for setting in settings["Priority"]:
                 at = self._at(setting)
                 priority = priority_of(
@@ -236,8 +243,18 @@ class Parser:
             return Production((asserted,), is_bare=True, position=position)
         roles = self._roles(element, "actionVar*", "actions")
         declarations = tuple(map(self._declaration, roles["actionVar"]))
-        actions = tuple(map(self._action, self._children(roles["actions"][0])))
-        return Production(actions, declarations, name=self._name(roles), position=position)
+        name, parts = self._name(roles), self._children(roles["actions"][0])
+        if name == syntax.FACT and not declarations and self._is_sentence(element):
+            parts = [
+                p for p in parts if p.tag != _ASSERT or len(p) != 1 or not self._simple_fact(p[0])
+            ]
+        return Production(
+            tuple(map(self._action, parts)), declarations, name=name, position=position
+        )
+
+    def _is_sentence(self, element: Element) -> bool:
+        parent = element.getparent()
+        return parent is not None and parent.tag == _SENTENCE
 
     def _declaration(self, role: Element) -> Declaration:
         variable, binding = self._several(role, 2, 2)
@@ -313,6 +330,9 @@ class Parser:
             return Variable(self._text(element).strip(), position=self._at(element))
         if kind == "External":
             return self._call("function", self._content(element, "Expr"))
+        if len(element) and xmltree.split(element[0])[1] in _TERMS:
+            # The drafts had no <items>.
+            return tuple(map(self._term, self._children(element)))
         roles = self._roles(element, "items?")["items"]
         return tuple([self._term(item) for role in roles for item in self._children(role)])
 
@@ -327,7 +347,7 @@ class Parser:
         datatype, text = element.get("type"), self._text(element)
         if datatype is None:
             raise self._tree.error(element, "<Const> lacks its type attribute")
-        language = element.get(_LANGUAGE)
+        datatype, language = _expanded(datatype), element.get(_LANGUAGE)
         if language and datatype in (xsd.PLAIN, xsd.STRING):
             text, datatype = f"{text.removesuffix(f'@{language}')}@{language}", xsd.PLAIN
         # Finding an element's place takes time, so that is left until there is something to say.

@@ -219,6 +219,8 @@ class Parser:
         if verb not in _KEYWORDS[-4:]:
             hint = near_spelling(verb, _KEYWORDS[-4:])
             raise tokens.unexpected("Assert, Retract, Modify or Execute", hint)
+        if verb == "Assert" and (simple := self._simple_assertion(position)):
+            return simple
         tokens.take()
         if verb == "Execute":
             return Action(verb, (self._enclosed(lambda: self._call("action")),), position)
@@ -236,6 +238,17 @@ class Parser:
         target = self._formula()
         tokens.expect(")")
         return action(verb, target, position)
+
+    def _simple_assertion(self, position: Position) -> Action | None:
+        """Data often comes as one long block of these."""
+        text, rows = self._source.text, syntax.Rows()
+        if not text.startswith("(", start := self._tokens.end):
+            return None
+        end = self._facts.read(start + 1, rows, once=True)
+        if not rows or not text.startswith(")", end):
+            return None
+        self._tokens.seek(end + 1)
+        return Action("Assert", tuple([Atom(*row, position=position) for row in rows]), position)
 
     # Formulas
 

@@ -42,7 +42,8 @@ def lowered(
     rules = [s for s in statements if type(s) is Rule]
     earlier = {(r.origin or r).name: r.origin or r for r in known or ()}  # type: ignore[union-attr]
     hierarchy = entailment.rules(entailment.HIERARCHY)
-    missing = [rule for rule in hierarchy if rule.name not in earlier and rule not in rules]
+    names = {*earlier, *(rule.name for rule in rules)}
+    missing = [rule for rule in hierarchy if rule.name not in names]
     everything = [r for r in (*earlier.values(), *rules) if type(r) is Rule]
     facts = (fact for s in statements if type(s) is Facts for fact in s.facts)
     if known is not None or any(fact.predicate == SUBCLASS for fact in facts):
@@ -154,7 +155,8 @@ class _Lowering:
     def _segments(self, rule: Rule, binding: tuple[Term, ...]) -> list[list[Term]]:
         """The block, cut after each watched action. A later part starts with its STEP fact."""
         actions = list(steps.atomic(rule.actions))
-        cuts = {i for i, a in enumerate(actions[:-1]) if meet(self._effects.of(a), self._watched)}
+        leading = enumerate(actions[:-1] if self._watched else ())
+        cuts = {i for i, action in leading if meet(self._effects.of(action), self._watched)}
         declared = [action.parts[0] for action in actions if steps.is_declaration(action)]
         segments: list[list[Term]] = [[]]
         for index, action in enumerate(actions):

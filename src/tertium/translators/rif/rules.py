@@ -191,11 +191,16 @@ def rule_of(production: Production, name: str, strategy: tuple[str, ...], priori
         scope |= own
         known.update(own.values())
     for action in production.actions:
-        action = renamed(action, scope)
-        _require_bound(action, known)
+        if not all(map(_is_plain_fact, action.targets)):
+            action = renamed(action, scope)
+            _require_bound(action, known)
         actions += _performed(action, strategy)
     position = production.position
     return Rule(name, condition, tuple(actions), priority, strategy=strategy, position=position)
+
+
+def _is_plain_fact(target: Term) -> bool:
+    return type(target) is Atom and not any(isinstance(arg, Record | tuple) for arg in target.args)
 
 
 def _require_bound(node: object, known: set[str]) -> None:

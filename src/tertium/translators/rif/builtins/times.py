@@ -10,6 +10,7 @@ from typing import Any
 
 from ....model.terms import Value
 from ... import xsd
+from . import casts
 from .casts import as_literal
 from .numbers import RELATIONS, Functions, number, quotient
 
@@ -33,6 +34,8 @@ _PARTS = {
 def _checked(value: Value, kind: str) -> xsd.Literal:
     literal = as_literal(value)
     name = literal.datatype.removeprefix(xsd.XS)
+    if (name, kind) == ("date", "dateTime"):
+        return as_literal(casts.FUNCTIONS["xs:dateTime"](literal))
     if name != kind and not (kind == "duration" and name in (_DAY_TIME, _YEAR_MONTH)):
         raise TypeError
     return literal

@@ -22,7 +22,7 @@ from ....model.terms import Call, Multifield, String, Term, Variable, variables
 from ... import xsd
 from .. import entailment, steps
 from ..builtins import ATTEMPT
-from ..effects import Effects
+from ..effects import Effects, helping
 from ..resolution import AUXILIARY, bound_variables
 from ..strategies import BREADTH, ENTAILMENT, FORWARD_CHAINING, address_of
 from ..syntax import MOST_PRIORITY, conjuncts
@@ -164,9 +164,16 @@ class Export:
         if not self._is_clips:
             if any(type(action) is not Assert for action in rule.actions):
                 raise self._refusal("action but Assert")
+            if any(not change.is_gain for change in helping(rule.condition)):
+                message = "Not becomes well-founded negation, which no order of firing affects"
+                self._note(message, rule.name)
             heads = tuple([Assert(self._atom(action.atom)) for action in rule.actions])
             yield replace(
-                rule, condition=self._condition(rule.condition), actions=heads, strategy=()
+                rule,
+                condition=self._condition(rule.condition),
+                actions=heads,
+                salience=0,
+                strategy=(),
             )
             return
         self._compare(rule)

@@ -55,6 +55,7 @@ class Adoption:
         self._globals: dict[str, Term] = {}
         self._is_breadth = self._has_run = False
         self._numbers = count(1)
+        self._names = {s.name for s in program.statements if type(s) is Rule and s.strategy}
         for statement in program.statements:
             try:
                 self._statement(statement)
@@ -154,7 +155,7 @@ class Adoption:
         has_negation = any(type(part) in (Not, conds.Forall) for part in walk(condition))
         if has_negation and self._program.semantics == "well-founded":
             raise refusal("well-founded negation")
-        taken = {other.name for other in self.rules}
+        taken = self._names
         for alternative in alternatives(condition):
             scope = Expressions(self._globals)
             adopted = And(tuple([self._condition(part, scope) for part in alternative]))
