@@ -52,6 +52,8 @@ PORTABLE = {
         (defrule r (job (n ?n)) (own (a ?a)) => (printout t A ?n ?a crlf))
         (defmodule B (import MAIN ?ALL)) (deftemplate own (slot b)) (deffacts d (own (b 2)))
         (defrule r (go) (own (b ?b)) => (printout t B ?b crlf))""",
+    "defaults and angles": """(deftemplate a (slot x (allowed-values 0.5 1.0)))
+        (defrule r => (assert (a)) (printout t (round (rad-deg (deg-rad 30)))))""",
     "asserts outside any construct": "(assert (a 1) (a 2)) (defrule r (a ?x) => (printout t ?x))",
     "commands": """(defrule r (a ?x) => (printout t ?x crlf)) (reset) (bind ?n 4) (assert (a ?n))
         (run) (clear) (defrule s => (printout t again crlf)) (reset) (run)""",
@@ -194,3 +196,8 @@ def test_translate_warns_where_the_dialects_differ(write, cli):
     assert done.returncode == 0
     assert done.stderr.count("15 digits") == 1
     assert "a.jess:2:1: warning: CLIPS and Jess lay out what facts prints" in done.stderr
+
+
+def test_a_python_function_is_left_to_the_host():
+    rules = tertium.loads("(defrule r => (notify 1))", "clips", functions={"notify": print})
+    assert rules.dumps("clips").startswith("; The host must define notify.\n")

@@ -129,7 +129,9 @@ class JessWriter(ProgramWriter):
         return found
 
     def _allowed(self, slot: Slot) -> tuple[Value, ...]:
-        return () if getattr(slot, "unrestricted", ()) else slot.allowed
+        """Jess's list covers values of every type, the default among them."""
+        is_outside = not slot.multi and not slot.required and slot.default not in slot.allowed
+        return () if is_outside or getattr(slot, "unrestricted", None) else slot.allowed
 
     def implied_default(self, slot: Slot) -> Value:
         return () if slot.multi else next(iter(self._allowed(slot)), None)
@@ -247,7 +249,10 @@ def _in_jess(call: Call) -> Term:
     if name == "random" and len(args) == 2:
         span = core("+", core("-", args[1], args[0]), 1)
         return core("+", args[0], core("mod", jess(name), span))
-    if name == "fact-existp" or (name == "str-compare" and len(args) > 2):
+    if name in ("deg-rad", "rad-deg"):
+        above, below = (jess("pi"), 180) if name == "deg-rad" else (180, jess("pi"))
+        return core("/", core("*", args[0], above), below)
+    if name == "str-compare" and len(args) > 2:
         return None
     is_shared = name in SHARED or name in functions.COMMON
     others = ("retract", "random", "open", "save-facts", *_RENAMED.values())

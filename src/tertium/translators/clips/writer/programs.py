@@ -78,9 +78,7 @@ class ProgramWriter(ConstructWriter):
                 continue
             for name in _called(statement):
                 if name not in later:
-                    self._notes[f"; The program that loads this must define {self.name(name)}."] = (
-                        None
-                    )
+                    self._notes[f"; The host must define {self.function_name(name)}."] = None
                 elif name not in defined:
                     defined.add(name)
                     texts += self.declarations(later[name])
