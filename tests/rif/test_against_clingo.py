@@ -11,7 +11,7 @@ import tertium
 
 clingo = pytest.importorskip("clingo")
 
-ROUNDS = int(os.environ.get("TERTIUM_ROUNDS", "48"))
+ROUNDS = int(os.environ.get("TERTIUM_ROUNDS", "80"))
 ORDERS = ["refraction,priority,{}", "refraction,{},priority", "priority,refraction,{}"]
 ORDERS += ["priority,{},refraction", "{},priority,refraction", "{},refraction,priority"]
 
@@ -19,12 +19,15 @@ ORDERS += ["priority,{},refraction", "{},priority,refraction", "{},refraction,pr
 class RuleSet:
     def __init__(self, seed):
         self.rng = random.Random(seed)
+        # Rules meet often only if they speak of few things.
+        self.kinds = self.rng.choice(["pq", "pf", "ff", "pqf", "pf#", "pqff#"])
 
     def term(self, names):
         return self.rng.choice([*names, *names, "1", "2"])
 
-    def atom(self, names, kinds="pqff#"):
-        kind, first, second = self.rng.choice(kinds), self.term(names), self.term(names)
+    def atom(self, names, kinds=None):
+        kind = self.rng.choice(kinds or self.kinds)
+        first, second = self.term(names), self.term(names)
         if kind == "f":
             return f"{first}[{self.rng.choice('778')} -> {second}]"
         return f"{first} # {self.rng.choice('56')}" if kind == "#" else f"_{kind}({first})"
@@ -41,10 +44,12 @@ class RuleSet:
         return f"{kind}({' '.join(parts)})"
 
     def action(self, names):
+        atom = self.atom(names, self.kinds.replace("#", ""))
         return self.rng.choice(
             [
                 *[f"Assert({self.atom(names)})"] * 3,
-                *[f"Retract({self.atom(names, 'pqf')})"] * 2,
+                *[f"Retract({atom})", f"Retract({atom}) Assert({atom})"] * 2,
+                f"Assert({atom}) Retract({atom})",
                 f"Modify({self.atom(names, 'f')})",
                 f"Retract({self.term(names)} 7)",
                 f"Retract({self.term(names)})",
@@ -54,7 +59,9 @@ class RuleSet:
     def rule(self, number):
         rng = self.rng
         names = rng.choice([[], ["?x"], ["?x"]])
-        condition = " ".join(self.formula(names, 2) for _ in range(rng.randint(1, 2)))
+        condition = " ".join(self.formula(names, 2) for _ in range(rng.choice([1, 1, 2])))
+        if rng.random() < 0.3:
+            condition = f"Or({self.atom(names)} {self.atom(names)})"
         declared = f"(?v {self.term(names)}[7 -> ?v])" * (rng.random() < 0.2)
         usable = names + ["?v"] * bool(declared)
         actions = " ".join(self.action(usable) for _ in range(rng.randint(1, 3)))
