@@ -109,6 +109,10 @@ class RuleBase:
 
         target = translators.named(format or self.language or "swsl")
         write, program = target.function("writer"), self._description[0].earlier
+        if target.name == "json":
+            # It holds the model as it is, so nothing need be adapted.
+            compiled = self._prototype._compiled() if compile else program
+            return str(write(replace(compiled, language=program.language)))
         if target.production and self.semantics == "well-founded":
             program = as_productions(self._prototype._compiled())
         elif compile:
@@ -124,6 +128,8 @@ class RuleBase:
         from .translators.rif import differences
 
         program, target = self._description[0].earlier, translators.named(format).name
+        if target == "json":
+            return []
         return [*differences(program, target), *between_dialects(program, target)]
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -191,6 +191,13 @@ _ROWS = (
         marks=r"<(?:\w+:)?RDF\s",
     ),
     Format(
+        "json",
+        ".jsonform",
+        (".json",),
+        writer="write",
+        marks=r'"format"\s*:\s*"tertium-rules"',
+    ),
+    Format(
         "durable",
         ".durable",
         (".json", ".jsonl"),
