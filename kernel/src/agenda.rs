@@ -8,6 +8,9 @@ use rustc_hash::FxHashMap;
 use crate::arena::{Arena, NIL, grown, present};
 use crate::rete::Token;
 
+/// An activation's key holds its time above the number that it drew.
+pub const RANDOM_BITS: u32 = 31;
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Strategy {
     #[default]
@@ -91,6 +94,12 @@ impl Agenda {
             level.queued = true;
             grown(&mut self.queues, level.module).push((level.salience, id));
         }
+    }
+
+    /// Adds a saved activation, whose key tells the time so far.
+    pub fn resume(&mut self, tokens: &mut Arena<Token>, token: u32, level: u32) {
+        self.clock = self.clock.max(tokens[token].key >> RANDOM_BITS);
+        self.add(tokens, token, level, NIL);
     }
 
     pub fn rank(&mut self, token: u32, level: u32, rank: Rank) {

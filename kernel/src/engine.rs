@@ -142,11 +142,16 @@ impl Engine {
         engine
     }
 
+    pub fn check_at_rest(&self) -> Outcome<()> {
+        if self.network.is_none() || self.running || self.logic.solving {
+            return failed("a session cannot be copied, saved or restored while it is running");
+        }
+        Ok(())
+    }
+
     /// An independent session in the same state.
     pub fn fork(&self) -> Outcome<Self> {
-        if self.network.is_none() || self.running || self.logic.solving {
-            return failed("a session cannot be copied while it is running");
-        }
+        self.check_at_rest()?;
         let mut fork = self.clone();
         fork.definitions = Arc::new(Shared::clone(&self.definitions));
         fork.call = Call::default();

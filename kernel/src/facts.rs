@@ -38,12 +38,14 @@ pub struct Fact {
     next: u32,
 }
 
+type PrefixIndex = FxHashMap<u32, SmallVec<[u32; 2]>>;
+
 /// A relation's facts, by value and from the oldest to the newest.
 #[derive(Clone)]
 struct Extent {
     by_value: HashTable<Entry>,
     /// For each number of leading fields that `with_prefix` was asked about, the facts by their hash.
-    by_prefix: Vec<(usize, FxHashMap<u32, SmallVec<[u32; 2]>>)>,
+    by_prefix: Vec<(usize, PrefixIndex)>,
     first: u32,
     last: u32,
 }
@@ -123,14 +125,26 @@ impl Facts {
 
     pub fn insert(&mut self, relation: u32, values: &[Value], hash: u32, index: i64) -> u32 {
         let fact = self.allocate(relation, values, index);
+        self.link(fact, relation);
+        self.enter(fact, hash);
+        fact
+    }
+
+    /// Gives a fact that was only an address its values and its place among its relation's.
+    pub fn revive(&mut self, fact: u32, relation: u32, values: &[Value]) {
+        self.rows.release(self.all[fact].row);
+        (self.all[fact].relation, self.all[fact].row) = (relation, self.rows.add(values, fact));
+        self.link(fact, relation);
+    }
+
+    #[inline]
+    fn link(&mut self, fact: u32, relation: u32) {
         let extent = grown(&mut self.extents, relation);
         self.all[fact].previous = extent.last;
         match std::mem::replace(&mut extent.last, fact) {
             NIL => extent.first = fact,
             last => self.all[last].next = fact,
         }
-        self.enter(fact, hash);
-        fact
     }
 
     /// Makes the fact alive and findable.
@@ -181,7 +195,7 @@ impl Facts {
             .iter()
             .position(|(width, _)| *width == prefix.len());
         let place = known.unwrap_or_else(|| {
-            let mut index = FxHashMap::<u32, SmallVec<_>>::default();
+            let mut index = PrefixIndex::default();
             for fact in self.of(relation).filter(|&fact| self.values(fact).len() >= prefix.len()) {
                 index.entry(hash_of(&self.values(fact)[..prefix.len()])).or_default().push(fact);
             }

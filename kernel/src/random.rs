@@ -29,6 +29,15 @@ impl Random {
         random
     }
 
+    /// The last terms, oldest first.
+    pub fn terms(&self) -> [u32; 32] {
+        std::array::from_fn(|at| self.terms[(self.next + at) % 32])
+    }
+
+    pub fn resumed(terms: [u32; 32]) -> Self {
+        Self { terms, next: 0 }
+    }
+
     #[inline]
     pub const fn draw(&mut self) -> u32 {
         let term = self.terms[(self.next + 1) % 32].wrapping_add(self.terms[(self.next + 29) % 32]);

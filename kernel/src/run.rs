@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::agenda::{Rank, Strategy};
+use crate::agenda::{RANDOM_BITS, Rank, Strategy};
 use crate::arena::NIL;
 use crate::definitions::{Production, Rule};
 use crate::engine::{Engine, SalienceEvaluation};
@@ -12,9 +12,6 @@ use crate::host::Event;
 use crate::network::{Join, Network};
 use crate::support::Basis;
 use crate::value::{Kind, Value};
-
-/// An activation's key holds its time above the number that it drew.
-const RANDOM_BITS: u32 = 31;
 
 impl Engine {
     /// Fires rules until none is left, one halts, or `limit` have fired. Gives their number.
@@ -268,6 +265,20 @@ impl Engine {
                 };
                 engine.agenda.remove(&mut engine.rete.tokens, token);
                 engine.schedule(token, rule, level, NIL);
+            }
+        })
+    }
+
+    /// Treats every activation as having fired.
+    pub fn clear_agenda(&mut self) -> Outcome<()> {
+        self.force_all()?;
+        self.settle_aggregates()?;
+        self.matching(|engine, network| {
+            for token in engine.agenda.all(&engine.rete.tokens) {
+                engine.agenda.remove(&mut engine.rete.tokens, token);
+                if !network.joins[engine.rete.tokens[token].node].logical {
+                    engine.rete.free(token);
+                }
             }
         })
     }

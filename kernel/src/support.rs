@@ -58,6 +58,19 @@ impl Supports {
         }
     }
 
+    /// The facts that depend on a token.
+    pub fn of(&self, token: u32, facts: &Facts) -> impl Iterator<Item = u32> {
+        let supported = self.by_token.get(&token).into_iter().flatten();
+        supported
+            .filter(|entry| is_current(facts, **entry) && facts.all[entry.0].supports > 0)
+            .map(|entry| entry.0)
+    }
+
+    /// Lets the facts that have just lost their support stand unconditionally.
+    pub fn spare_unsupported(&mut self) {
+        self.unsupported.clear();
+    }
+
     pub fn wipe(&mut self) {
         self.by_token.clear();
         self.unsupported.clear();
@@ -70,7 +83,12 @@ impl Supports {
 impl Engine {
     #[inline]
     pub fn support(&mut self, fact: u32) {
-        let Basis::Token(token) = self.supports.basis else { return };
+        if let Basis::Token(token) = self.supports.basis {
+            self.support_by(token, fact);
+        }
+    }
+
+    pub fn support_by(&mut self, token: u32, fact: u32) {
         let supported = self.supports.by_token.entry(token).or_default();
         if supported.len() == supported.capacity() {
             supported.retain(|entry| is_current(&self.facts, *entry));

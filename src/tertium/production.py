@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from . import translators
 from .engine import Engine, Limits
 from .facts import Fact
 from .model.conditions import Atom, Condition
-from .model.errors import InputError
-from .model.program import Program, Rule, Statement
+from .model.errors import ActionError, InputError
+from .model.program import Command, Program, Rule, Statement
 from .model.reading import Reading
 from .model.rows import Row
 from .model.sandbox import Sandbox
@@ -48,8 +49,14 @@ class ProductionSession(Session):
         if changes:
             from .watching import Journal
 
-            other._journal = Journal(other._engine, self._reading.earlier.auxiliary)
+            other._journal = Journal(other._engine, _Hidden(self._reading.earlier))
         return other
+
+    def _copy(self, sandbox: Sandbox | None, limits: Limits | None) -> Session:
+        other: Any = self._spawn(sandbox, limits, self._journal is not None)
+        if self._journal is not None:
+            other._journal.entries = self._journal.entries.copy()
+        return other  # type: ignore[no-any-return]
 
     def start(self, *, final: bool = False) -> None:
         self._begin(final)
@@ -67,17 +74,23 @@ class ProductionSession(Session):
         return Changes(firings, self._journal.take(), self._lists)
 
     def counts(self, *, derived: bool = False) -> dict[str, tuple[int, int]]:
-        hidden = self._reading.earlier.auxiliary
+        hidden = _Hidden(self._reading.earlier)
         return {name: n for name, n in self._engine.counts(derived).items() if name not in hidden}
 
     def trace(self, listener: Callable[[str], object]) -> None:
         from .watching import trace
 
         show = self._own_format().function("show")
-        trace(self._engine, self._reading.earlier.auxiliary, show, listener)
+        trace(self._engine, _Hidden(self._reading.earlier), show, listener)
 
     def explain(self, goal: object, *, format: str | None = None) -> Explanation:
         rules = self._engine.definitions(Rule)
+        if isinstance(goal, str) and self._has_policy():
+            from .justifying import explain_rule as explain_policy_rule
+
+            if len(goal.split()) == 1 or goal in rules:
+                return explain_policy_rule(self._engine, self._reading, goal)
+            return super().explain(goal, format=format)
         if not isinstance(goal, str) or goal not in rules:
             is_name = isinstance(goal, str) and "(" not in goal and goal not in self.counts()
             if is_name and (misspelling := no_such_rule(str(goal), rules)).hint:
@@ -94,8 +107,9 @@ class ProductionSession(Session):
             raise
         except BaseException:
             # The fact went in, and then a rule's test failed on it.
-            if address := self._engine.find(predicate, row):
-                self._engine.retract(address)
+            with suppress(ActionError):
+                if address := self._engine.find(predicate, row):
+                    self._engine.retract(address)
             raise
 
     def _update(self, added: list[Statement | Fact], removed: list[Statement | Fact]) -> None:
@@ -144,7 +158,16 @@ class ProductionSession(Session):
         atoms = (engine.fact(a) for a in addresses if not derived or engine.asserted_by(a))
         return grouped((atom, Truth.TRUE) for atom in atoms if atom)
 
+    def _has_policy(self) -> bool:
+        """Then the general explanations would show what its hidden rules matched."""
+        rules = self._engine.definitions(Rule).values()
+        return any(type(rule.origin) is Command for rule in rules)
+
     def _explain(self, atom: Atom) -> Explanation:
+        if self._has_policy():
+            from .justifying import explain_triple
+
+            return explain_triple(self._engine, self._reading, atom)
         from .wfs.explaining.firings import explain_fact
 
         return explain_fact(self._engine, atom, self._own_format().function("show"))
@@ -159,6 +182,16 @@ class ProductionSession(Session):
 
     def _add_effector(self, predicate: str, function: Callable[..., Any]) -> None:
         raise _only_well_founded("an effector")
+
+
+class _Hidden:
+    """The names of what a reader or a pass made up."""
+
+    def __init__(self, program: Program) -> None:
+        self._auxiliary = program.auxiliary
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._auxiliary or str(name).startswith("aux ")
 
 
 def _lowered(statements: Sequence[Any], known: Iterable[Rule] | None = None) -> list[Any]:

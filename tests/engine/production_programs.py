@@ -1,6 +1,8 @@
 """Seeded random CLIPS programs whose rules print every firing, and both engines' runs of them."""
 
+import faulthandler
 import io
+import os
 import random
 
 import clips
@@ -176,7 +178,25 @@ class Capture(clips.Router):
 
 
 def run_clips(program):
-    """What CLIPS prints, or None if it refuses the program or stops with an error."""
+    """What CLIPS prints, or None if it refuses the program, stops with an error or crashes.
+
+    A few of these programs do crash it, so it runs in a child process.
+    """
+    reading, writing = os.pipe()
+    if not (child := os.fork()):
+        try:
+            faulthandler.disable()
+            os.write(writing, (_run_clips(program) or "").encode())
+        finally:
+            os._exit(0)
+    os.close(writing)
+    with open(reading) as pipe:
+        output = pipe.read()
+    os.waitpid(child, 0)
+    return output or None
+
+
+def _run_clips(program):
     environment, capture = clips.Environment(), Capture()
     environment.add_router(capture)
     try:

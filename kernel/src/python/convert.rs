@@ -28,6 +28,12 @@ pub struct FactAddress {
 
 #[pymethods]
 impl FactAddress {
+    /// The address of a fact that is gone.
+    #[new]
+    fn new(index: i64) -> Self {
+        Self { index, epoch: u32::MAX, place: u32::MAX }
+    }
+
     fn __eq__(&self, other: &Self) -> bool {
         (self.index, self.epoch) == (other.index, other.epoch)
     }
@@ -273,4 +279,14 @@ pub fn to_tuple<'py>(
 ) -> PyResult<Bound<'py, PyTuple>> {
     let objects = values.iter().map(|&value| to_python(py, engine, value));
     PyTuple::new(py, objects.collect::<PyResult<smallvec::SmallVec<[_; 8]>>>()?)
+}
+
+/// Puts the values on the stack, and gives the place of the first.
+pub fn push_all(engine: &mut Engine, objects: &Object<'_>, mode: Text) -> Outcome<usize> {
+    let base = engine.stack.len();
+    for object in objects.try_iter()? {
+        let value = to_value(engine, &object?, mode)?;
+        engine.stack.push(value);
+    }
+    Ok(base)
 }

@@ -1,10 +1,14 @@
 //! The binding: `tertium.engine._kernel`.
 
 mod convert;
+mod defining;
 mod describe;
 mod kernel;
 mod lending;
 mod rows;
+mod running;
+mod saving;
+mod working_memory;
 
 use pyo3::prelude::*;
 

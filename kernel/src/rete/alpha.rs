@@ -146,18 +146,24 @@ impl Engine {
         self.facts.rows.release(marks);
     }
 
-    #[inline(never)]
-    fn make_item(&mut self, descent: &Descent, id: u32, alpha: &Alpha, scope: Scope) {
+    #[inline(always)]
+    pub(super) fn store_item(&mut self, fact: u32, id: u32, alpha: &Alpha, scope: Scope) -> u32 {
         let key = self.key_of(&alpha.step.keys, scope, &alpha.owner);
         let mut item =
-            Item { sibling: self.facts.all[descent.fact].items, ..Item::new(scope.row, id, key) };
+            Item { sibling: self.facts.all[fact].items, ..Item::new(scope.row, id, key) };
         if scope.marks != NIL {
             let ends: SmallVec<[Value; 4]> = self.facts.rows.get(scope.marks).into();
             item.marks = self.facts.rows.add(&ends, NIL);
         }
         let item = self.rete.items.add(item);
-        self.facts.all[descent.fact].items = item;
+        self.facts.all[fact].items = item;
         self.rete.store(alpha.memory, item, !alpha.step.keys.is_empty());
+        item
+    }
+
+    #[inline(never)]
+    fn make_item(&mut self, descent: &Descent, id: u32, alpha: &Alpha, scope: Scope) {
+        let item = self.store_item(descent.fact, id, alpha, scope);
         for &Reader { join, left } in alpha.joins.iter().rev() {
             if left == NIL || self.rete.memory(left).count > 0 {
                 self.activate_right(descent.network, &descent.network.joins[join], item);

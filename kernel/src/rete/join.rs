@@ -272,18 +272,33 @@ impl Engine {
 
     fn put_out(&mut self, network: &Network, output: &Join, fields: &[Expr], token: u32) {
         let fed = &network.joins[output.partner];
-        let scope = Scope::of(token);
         let values: LeftValues =
-            fields.iter().map(|field| self.read(field, scope, &output.owner)).collect();
-        let is_group = matches!(fed.kind, JoinKind::Aggregate { .. });
+            fields.iter().map(|field| self.read(field, Scope::of(token), &output.owner)).collect();
+        let item = self.store_output(network, output, fields, token, &values);
+        if matches!(fed.kind, JoinKind::Aggregate { .. }) {
+            self.touch_group(fed, self.rete.items[item].key)
+        } else {
+            self.activate_right(network, fed, item)
+        }
+    }
+
+    pub(super) fn store_output(
+        &mut self,
+        network: &Network,
+        output: &Join,
+        fields: &[Expr],
+        token: u32,
+        values: &[Value],
+    ) -> u32 {
+        let is_group = matches!(network.joins[output.partner].kind, JoinKind::Aggregate { .. });
         let key = if is_group {
             self.group_key(self.rete.ancestor(token, output.span))
         } else {
-            self.key_of(fields, scope, &output.owner)
+            self.key_of(fields, Scope::of(token), &output.owner)
         };
-        let item = self.make_own_item(token, &values, key);
+        let item = self.make_own_item(token, values, key);
         self.rete.store(output.right, item, is_group || !fields.is_empty());
-        if is_group { self.touch_group(fed, key) } else { self.activate_right(network, fed, item) }
+        item
     }
 
     fn expand(&mut self, network: &Network, join: &Join, values: &Expr, token: u32) {

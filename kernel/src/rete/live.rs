@@ -1,5 +1,6 @@
 //! Changing the rules of a network that already holds facts, and looking into it.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -126,7 +127,7 @@ impl Engine {
         items
     }
 
-    /// The parent and the item of each match that the join has passed on, roughly newest first.
+    /// The parent and the item of each match that the join has passed on, newest first.
     fn matches_of(&mut self, join: &Join) -> Vec<(u32, u32)> {
         let mut found = Vec::new();
         if join.kind == JoinKind::First {
@@ -167,7 +168,24 @@ impl Engine {
                 }
             }
         }
-        found
+        // A match was made when its newest fact came. If that was the item, it met the newest
+        // token first, so the oldest token's match is the newest.
+        let time = |row| {
+            present(row)
+                .and_then(|row| present(self.facts.rows.fact(row)))
+                .map_or(0, |fact| self.facts.all[fact].time)
+        };
+        let age = |(place, &(token, item)): (i64, &(u32, u32))| {
+            let above = std::iter::successors(present(token), |&token| {
+                present(self.rete.tokens[token].parent)
+            });
+            let left = above.map(|token| time(self.rete.tokens[token].row)).max().unwrap_or(0);
+            let right = present(item).map_or(0, |item| time(self.rete.items[item].row));
+            (Reverse(left.max(right)), if right > left { -place } else { place }, token, item)
+        };
+        let mut aged: Vec<_> = (0..).zip(&found).map(age).collect();
+        aged.sort_unstable();
+        aged.into_iter().map(|(.., token, item)| (token, item)).collect()
     }
 
     fn tokens_at(&self, network: &Network, id: u32) -> Vec<u32> {
@@ -199,6 +217,10 @@ impl Engine {
                 self.detach(item);
             }
             *self.rete.memory_mut(memory) = Memory::default();
+        }
+        if matches!(&self.definitions.rules[rule].consequence, Consequence::Production(production) if production.lenient)
+        {
+            self.supports.spare_unsupported();
         }
         self.definitions_mut().rules.release(rule);
         outcome.and(self.retract_unsupported())

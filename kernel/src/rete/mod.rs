@@ -7,12 +7,14 @@ mod join;
 mod live;
 mod memory;
 mod removal;
+mod snapshot;
 
 use rustc_hash::FxHashMap;
 
 pub use alpha::Reach;
 use deferred::Preview;
-pub use memory::{Linked, Links, Memory};
+pub use memory::{Links, Memory};
+pub use snapshot::{JoinName, Snapshot};
 
 use crate::arena::{Arena, NIL, Rows};
 use crate::network::Network;

@@ -1,6 +1,6 @@
 """The Rust kernel. `tertium.engine.code` describes what it is built from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, final
 
 from typing_extensions import Self, disjoint_base
@@ -11,6 +11,8 @@ __all__ = ["Compiled", "FactAddress", "Kernel"]
 
 @final
 class FactAddress:
+    def __new__(cls, index: int) -> Self:
+        """The address of a fact that is gone."""
     @property
     def index(self) -> int: ...
     def __eq__(self, other: object, /) -> bool: ...
@@ -73,6 +75,12 @@ class Kernel:
     ) -> Sequence[tuple[Any, ...]]: ...
     def _wipe(self, first_index: int) -> None: ...
     def _prime(self) -> None: ...
+    def _save(self, rules: Sequence[int]) -> dict[str, Any]: ...
+    def _restore(
+        self, rules: Sequence[int], indexes: Sequence[int], decode: Callable[[Any], Any]
+    ) -> None: ...
+    def clear_agenda(self) -> None:
+        """Treats every activation as having fired."""
 
     # The agenda.
     def _run(self, limit: int | None) -> int: ...

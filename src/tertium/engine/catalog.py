@@ -22,6 +22,8 @@ class Catalog:
         self.groups: list[str] = []
         self.modules: list[str] = [MAIN]
         self.unnamed = 0
+        #: The defaults and saliences that were computed, each once, when they were defined.
+        self.evaluated: dict[tuple[str, ...], Any] = {}
 
     def copy(self) -> Catalog:
         copy = Catalog()
@@ -31,5 +33,5 @@ class Catalog:
         copy.clauses = self.clauses.copy()
         copy.groups = self.groups.copy()
         copy.modules = self.modules.copy()
-        copy.unnamed = self.unnamed
+        copy.unnamed, copy.evaluated = self.unnamed, self.evaluated.copy()
         return copy

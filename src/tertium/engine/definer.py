@@ -33,6 +33,8 @@ class Definer(Host):
     _owns_catalog = False
     _needs_reset = True
     _variables: dict[str, Value] | None = None
+    #: While a saved session is being defined again: what its definitions came to.
+    _recalled: dict[tuple[str, ...], Value] | None = None
 
     def _own_catalog(self) -> Catalog:
         if not self._owns_catalog:
@@ -127,7 +129,8 @@ class Definer(Host):
             self._own_catalog().initializers[Facts][name] = compiled
         elif isinstance(definition, GlobalVariable):
             compiled = self._compiled(Bind(Global(name), Block((definition.initial,))))
-            self._execute(compiled)
+            if self._recalled is None:
+                self._execute(compiled)
             self._own_catalog().initializers[GlobalVariable][name] = compiled
         elif isinstance(definition, Template):
             self._install_template(definition)
@@ -139,6 +142,11 @@ class Definer(Host):
             self._set_function(
                 name, (len(definition.parameters), variadic, scope.end_frame(), body)
             )
+
+    def _once(self, term: Term, *key: str) -> Value:
+        value = self.evaluate(term, {}) if self._recalled is None else self._recalled[key]
+        self._own_catalog().evaluated[key] = value
+        return value
 
     def _compiled(self, term: Term) -> Compiled:
         scope = Expressions(self)
@@ -157,7 +165,9 @@ class Definer(Host):
             else:
                 term = slot.default
                 is_wrapped = type(term) is Multifield and len(term.items) == 1
-                default = [self.evaluate(term.items[0] if is_wrapped else term, {})]
+                default = [
+                    self._once(term.items[0] if is_wrapped else term, template.name, slot.name)
+                ]
             if slot.required or (template.open and slot.default is None):
                 default = []
             slots.append((slot.name, slot.multi, default, slot.types == ("STRING",)))
@@ -174,7 +184,9 @@ class Definer(Host):
         views = rules.certain if self._well_founded else rules.two_valued
         try:
             salience = (
-                rule.salience if type(rule.salience) is int else self.evaluate(rule.salience, {})
+                rule.salience
+                if type(rule.salience) is int
+                else self._once(rule.salience, rule.name)
             )
             if type(salience) is not int or abs(salience) >= 1 << 63:
                 raise InputError(f"a salience must be an integer, not {salience}")

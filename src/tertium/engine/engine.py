@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..model.conditions import Atom
 from ..model.context import Activation, FactAddress, Library, Matches, Setting
-from ..model.errors import Error, Exit, InputError, near_spelling
+from ..model.errors import Error, Exit, InputError, LimitError, near_spelling
 from ..model.program import (
     Command,
     Definition,
@@ -30,6 +30,7 @@ from .queries import Querier
 #: A fact's values: positional, or by slot.
 Row: TypeAlias = tuple[Value, ...] | dict[str, Value]
 
+_DEEPEST_SESSION = 24
 _CHOICES = {
     "strategy": ("depth", "breadth", "lex", "mea", "complexity", "simplicity", "random"),
     "salience-evaluation": ("when-defined", "when-activated", "every-cycle"),
@@ -91,6 +92,7 @@ class Engine(Querier):
     #: While the program's commands run: the facts that the last reset left.
     _populated: set[FactAddress] | None = None
     executing = False
+    _nesting = 0
 
     def __init__(
         self,
@@ -111,6 +113,7 @@ class Engine(Querier):
             self.register(name, function)
 
     def _set_limits(self, limits: Limits) -> None:
+        self._limits = limits
         self._limit(
             limits.firings, limits.facts, limits.seconds, limits.recursion, limits.term_depth
         )
@@ -153,9 +156,18 @@ class Engine(Querier):
             copy._prepared, copy._queries = self._prepared.copy(), self._queries
         if self._variables:
             copy._variables = self._variables.copy()
+        copy._limits = self._limits
         if limits is not None:
             copy._set_limits(limits)
         return copy
+
+    def apart(self, statements: Sequence[Statement]) -> Engine:
+        if self._nesting >= _DEEPEST_SESSION:
+            raise LimitError(f"sessions start each other more than {_DEEPEST_SESSION} deep")
+        other = Engine(self._libraries, self.sandbox, self._limits)
+        other._nesting = self._nesting + 1
+        other.start(other.prepare(statements), runs_itself=False)
+        return other
 
     def start(self, rest: Sequence[Statement], runs_itself: bool) -> None:
         """Executes the rest of the program, then the reset that it implies but not the run."""

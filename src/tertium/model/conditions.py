@@ -79,7 +79,8 @@ class Logical(Record):
     """A rule's leading conditions, whose match supports the facts that the rule asserts.
 
     Once the rule's own actions have undone that match, it asserts nothing more. If `lenient`, as
-    in CLIPS, that holds only when they retracted the last of these conditions' facts.
+    in CLIPS, that holds only when they retracted the last of these conditions' facts, and
+    removing the rule leaves its conclusions standing.
     """
 
     condition: Condition

@@ -29,6 +29,8 @@ class Record:
 
     __match_args__: ClassVar[tuple[str, ...]] = ()
     _compared: ClassVar[tuple[str, ...]] = ()
+    #: The fields that hold its meaning. Others may repeat parts of these.
+    _visited: ClassVar[tuple[str, ...]] = ()
     #: It has a `functor` and `args`, and may nest thousands deep, as a list's cells do.
     _nests: ClassVar[bool] = False
 
@@ -36,6 +38,7 @@ class Record:
         fields = (*cls.__match_args__, *cls.__annotations__)
         type.__setattr__(cls, "__match_args__", fields)
         cls._compared = tuple(name for name in fields if name not in _PROVENANCE)
+        cls._visited = vars(cls).get("_visited", cls._compared)
 
         def construct_first(self: Record, *args: object, **kwargs: object) -> None:
             constructor = _constructor(cls, fields)
@@ -79,7 +82,7 @@ def identity(node: Any) -> object:
     if isinstance(node, Record):
         if node._nests:
             return _flat_identity(node)
-        return (kind, *[identity(getattr(node, name)) for name in node._compared])
+        return (kind, *[identity(getattr(node, name)) for name in node._visited])
     return (kind, node) if kind.__hash__ is not None else (kind, id(node))
 
 
@@ -110,7 +113,7 @@ def walk(node: object) -> Iterator[Record]:
             stack.extend(reversed(node))
         elif isinstance(node, Record):
             yield node
-            stack.extend([getattr(node, name) for name in reversed(node._compared)])
+            stack.extend([getattr(node, name) for name in reversed(node._visited)])
 
 
 def rewrite(node: Any, change: Callable[[Record], object]) -> Any:

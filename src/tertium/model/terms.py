@@ -121,6 +121,8 @@ class Multifield(Record):
 class Sugar(Record):
     """A construct that means `expansion`. Writers that know `form` can print it from `parts`."""
 
+    _visited = ("form", "expansion")
+
     form: str
     parts: tuple[Term, ...]
     expansion: Term

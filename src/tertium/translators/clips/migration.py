@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 
 from ...model.errors import Diagnostic, NotAllowedError
 from ...model.program import Rule, Statement
+from ...model.record import walk
 from ...model.sandbox import Sandbox
 from ...model.terms import Call
 from .scope import local
-from .walking import effective_parts
 
 _READING = ("open", "load", "load*", "batch", "batch*", "load-facts", "load-instances", "fetch")
 _WRITING = ("save", "bsave", "save-facts", "save-instances", "dribble-on", "remove", "rename")
@@ -30,7 +30,7 @@ _WATCHED = {
 def findings(statements: Iterable[Statement], sandbox: Sandbox) -> Iterator[Diagnostic]:
     for statement in statements:
         rule = local(statement.name) if type(statement) is Rule else None
-        for call in effective_parts(statement):
+        for call in walk(statement):
             if type(call) is not Call or call.library != "clips":
                 continue
             name = call.function.partition("~")[0]

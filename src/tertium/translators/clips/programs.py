@@ -16,6 +16,7 @@ from ...model.conditions import Atom
 from ...model.errors import Diagnostic, InputError, NotAllowedError, near_spelling
 from ...model.program import MAIN, Command, Facts, Function, Program, Rule, Statement, Template
 from ...model.reading import Reading
+from ...model.record import walk
 from ...model.source import Position, Source
 from ...model.terms import Call, String, Term
 from ..decoding import read_source
@@ -24,7 +25,6 @@ from .facts import read_fact_file
 from .scope import Scope, local
 from .statements import progress_marks, read_statements, recover, stray_text
 from .syntax import Form
-from .walking import effective_parts
 
 _DEFINING = frozenset(
     ("build", "eval", "load", "load*", "batch", "batch*", "bload", "undeftemplate", "read later")
@@ -150,9 +150,7 @@ class ProgramReader:
         commands = [s.term for s in self._alive if type(s) is Command and not s.declares]
         names = {call.function for call in self._reachable(commands)}
         if names & {"run", "send", "call generic", "make-instance"}:
-            names |= {
-                part.function for part in effective_parts(tuple(self._alive)) if type(part) is Call
-            }
+            names |= {part.function for part in walk(tuple(self._alive)) if type(part) is Call}
         return bool(names & _DEFINING)
 
     def _reachable(self, terms: Iterable[Term]) -> list[Call]:
@@ -160,7 +158,7 @@ class ProgramReader:
         calls: list[Call] = []
         pending, seen = list(terms), set()
         while pending:
-            for call in effective_parts(pending.pop()):
+            for call in walk(pending.pop()):
                 if type(call) is Call:
                     calls.append(call)
                     if call.function in self._functions and call.function not in seen:
@@ -275,10 +273,7 @@ class ProgramReader:
         if same and same[-1] == template:
             return False
         for statement in self._alive:
-            if any(
-                getattr(part, "predicate", None) == template.name
-                for part in effective_parts(statement)
-            ):
+            if any(getattr(part, "predicate", None) == template.name for part in walk(statement)):
                 place = f"at {statement.position}" if statement.position else "earlier"
                 advice = "remove one definition" if same else "move the deftemplate before that"
                 when = "again" if same else "now"
@@ -306,13 +301,13 @@ class ProgramReader:
     def _check_initial_fact(self) -> None:
         if self.dialect.prelude or "initial-fact" not in self.scope.used:
             return
-        given = [part.atom for part in effective_parts(tuple(self._alive)) if type(part) is Assert]
+        given = [part.atom for part in walk(tuple(self._alive)) if type(part) is Assert]
         given += [f for s in self._alive if type(s) is Facts for f in s.facts if type(f) is Atom]
         if any(local(atom.predicate) == "initial-fact" for atom in given):
             return
         own = set(map(id, self.statements))
         for rule in (each for each in self._alive if type(each) is Rule and id(each) in own):
-            for atom in effective_parts(rule.condition):
+            for atom in walk(rule.condition):
                 if type(atom) is Atom and local(atom.predicate) == "initial-fact":
                     message = "CLIPS 6.4 no longer asserts (initial-fact), so this never matches"
                     hint = "delete the pattern, or use --from clips6.30"

@@ -11,11 +11,10 @@ from contextlib import ExitStack
 
 from ...model.actions import Assert, Bind, Block, Break, ForEach, If, Modify, Retract, While
 from ...model.errors import near_spelling
-from ...model.record import Record
+from ...model.record import Record, walk
 from ...model.terms import Call, Multifield, Sugar, Term, Variable
 from .expressions import Reader
 from .syntax import Form
-from .walking import effective_parts
 
 # A result grows by pieces of this length, since each append copies it.
 _PIECE = 128
@@ -100,7 +99,7 @@ class _Query:
     ) -> None:
         self.reader, self.members = reader, members
         self.variables, self.sources, self.test = variables, sources, test
-        if any(_may_act(part) for part in effective_parts(test)):
+        if any(_may_act(part) for part in walk(test)):
             self.test = self._all_exist(test)
         self.result, self.done = reader.made_up("result"), reader.made_up("done")
 
@@ -182,7 +181,7 @@ def _may_assert(actions: Term, predicate: str) -> bool:
         (type(part) is Assert and part.atom.predicate == predicate)
         or type(part) is Modify
         or (type(part) is Call and (not part.library or part.function in ("assert-string", "eval")))
-        for part in effective_parts(actions)
+        for part in walk(actions)
     )
 
 

@@ -23,8 +23,8 @@ from ...model.program import (
     Table,
     Template,
 )
+from ...model.record import walk
 from ...model.terms import Value
-from .walking import effective_parts
 
 KINDS: dict[type, str] = {
     Template: "deftemplate",
@@ -175,9 +175,7 @@ class Scope:
         statements, self._unsearched = self._unsearched, []
         for statement in statements:
             module = getattr(statement, "module", MAIN)
-            for part in (
-                statement.facts if isinstance(statement, Facts) else effective_parts(statement)
-            ):
+            for part in statement.facts if isinstance(statement, Facts) else walk(statement):
                 if isinstance(part, Atom | Table):
                     self.used.add(part.predicate)
                     self._adopt("deftemplate", part.predicate, module)

@@ -13,13 +13,12 @@ from typing import Any
 from ...model.conditions import Atom
 from ...model.errors import InputError
 from ...model.program import Rule
-from ...model.record import Record
+from ...model.record import Record, walk
 from ...model.source import Position, Source
 from ...model.terms import String, Value
 from .expressions import Reader
 from .scope import local
 from .statements import read_statements
-from .walking import effective_parts
 
 _TOKEN = re.compile(r'(;[^\n]*|"(?:[^"\\]|\\.)*"|[^\s()&|~;"]+)', re.DOTALL)
 # These symbols mean something to the reader, and so are more than constants.
@@ -131,7 +130,7 @@ def _builder(
 
 
 def _takes_any_constant(reader: Reader, rule: Rule, markers: dict[Value, int]) -> bool:
-    for atom in effective_parts(rule):
+    for atom in walk(rule):
         if isinstance(atom, Atom):
             template = reader.scope.templates.get(atom.predicate)
             slots = template.slots if template else ()

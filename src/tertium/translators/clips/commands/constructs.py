@@ -8,6 +8,7 @@ from functools import partial
 from ....model.context import Builtin, Context
 from ....model.errors import near_spelling
 from ....model.program import MAIN, Definition, Facts, Function, GlobalVariable, Rule, Template
+from ....model.record import walk
 from ....model.terms import VOID, Call, Global, String, Value
 from ..library.arguments import lexeme
 from ..library.streams import logical_name, write, write_file
@@ -15,7 +16,6 @@ from ..library.table import Functions
 from ..pretty import reformat
 from ..printing import show
 from ..scope import local
-from ..walking import effective_parts
 from . import CONSTRUCT_KINDS
 from .session import (
     COOL,
@@ -103,7 +103,7 @@ def is_needed(context: Context, kind: str, name: str, doomed: list[str]) -> bool
         for definition in context.definitions(user).values():
             if user is TYPES[kind] and definition.name in doomed:
                 continue
-            for part in effective_parts(definition):
+            for part in walk(definition):
                 if kind == "deftemplate" and getattr(part, "predicate", None) == name:
                     return True
                 if kind == "deffunction" and type(part) is Call and part.function == name:

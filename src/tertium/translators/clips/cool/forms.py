@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from ....model.actions import Bind, Block, Ensure, While
 from ....model.program import Statement
+from ....model.record import walk
 from ....model.source import Position
 from ....model.terms import VOID, Call, Multifield, Sugar, Term, Variable
 from ..expressions import Reader
 from ..queries import Members, set_query
 from ..syntax import Form, is_word
-from ..walking import effective_parts
 from .constructs import Definstances, declaration, hidden_function
 from .names import find_class, read_class
 
@@ -47,7 +47,7 @@ def _overrides(reader: Reader, form: Form, start: int) -> list[tuple[Term, Term]
 def _has_effects(term: Term) -> bool:
     return any(
         type(part) is Call and part.library != "core" and part.function not in _ONLY_READ
-        for part in effective_parts(term)
+        for part in walk(term)
     )
 
 
@@ -122,7 +122,7 @@ def instance_query(reader: Reader, form: Form) -> Term:
 
     def live_loop(variable: Variable, source: Term, body: Term, actions: Term) -> Term | None:
         """CLIPS also visits the instances that the actions make."""
-        calls = [part for part in effective_parts(actions) if type(part) is Call]
+        calls = [part for part in walk(actions) if type(part) is Call]
         if not any(call.function in _MAY_MAKE or not call.library for call in calls):
             return None
         cursor = reader.made_up("cursor")

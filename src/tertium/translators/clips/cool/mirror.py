@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from ....model.conditions import Atom, Logical
 from ....model.context import FactAddress
 from ....model.program import Definition, Rule, Slot, Template
+from ....model.record import walk
 from ..tokens import symbol
-from ..walking import effective_parts
 
 if TYPE_CHECKING:
     from .world import Instance, World
@@ -40,7 +40,7 @@ class Mirror:
     def notice(self, definition: Definition) -> None:
         if type(definition) is not Rule or (self.on and self._supported is not None):
             return
-        parts = list(effective_parts(definition.condition))
+        parts = list(walk(definition.condition))
         logical = any(type(part) is Logical for part in parts)
         if logical and self._supported is None:
             self._supported = {}

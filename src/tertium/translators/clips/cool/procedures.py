@@ -5,12 +5,12 @@ from __future__ import annotations
 from ....model.actions import Bind
 from ....model.errors import near_spelling
 from ....model.program import Statement
+from ....model.record import walk
 from ....model.terms import Call, Global, Spread, String, Term, Variable
 from .. import library
 from ..constructs import parameters
 from ..expressions import Reader, find_variable
 from ..syntax import Form, spelling
-from ..walking import effective_parts
 from .classes import Class, ClassSlot
 from .constructs import (
     KINDS,
@@ -114,7 +114,7 @@ def _handler_body(reader: Reader, form: Form, index: int, owner: Class) -> Term:
             body = reader.block(form, index + 1)
     finally:
         del reader.slot_readers["self"], reader.slot_writers["self"]
-    if any(type(part) is Bind and part.target == _SELF for part in effective_parts(body)):
+    if any(type(part) is Bind and part.target == _SELF for part in walk(body)):
         raise reader.error("a handler cannot bind ?self", form)
     return body
 

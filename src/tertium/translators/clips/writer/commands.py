@@ -8,9 +8,8 @@ from collections.abc import Callable
 from ....model.actions import Assert, Bind, Count, ForEach
 from ....model.conditions import Atom
 from ....model.program import Command, Facts, GlobalVariable, Statement
-from ....model.record import Record, rewrite
+from ....model.record import Record, rewrite, walk
 from ....model.terms import Call, Global, Sugar, Variable, substitute, variables
-from ..walking import effective_parts
 
 _OUTER = "outer variable"
 
@@ -20,12 +19,12 @@ def with_globals(statements: list[Statement], fresh: Callable[[str], str]) -> li
     commands = [s for s in statements if type(s) is Command]
     bound = {
         part.target.name
-        for part in effective_parts(tuple(commands))
+        for part in walk(tuple(commands))
         if type(part) is Bind and type(part.target) is Variable
     }
     uses = Counter(name for command in commands for name in _free(command))
     rest = tuple([s for s in statements if type(s) is not Facts])
-    fetched = {c.args[0] for c in effective_parts(rest) if type(c) is Call and c.function == _OUTER}
+    fetched = {c.args[0] for c in walk(rest) if type(c) is Call and c.function == _OUTER}
     lasting = [
         name for name in sorted(bound) if " " not in name and (uses[name] > 1 or name in fetched)
     ]
@@ -52,7 +51,7 @@ def with_globals(statements: list[Statement], fresh: Callable[[str], str]) -> li
 
 
 def _free(command: Command) -> set[str]:
-    loops = [part.variable for part in effective_parts(command) if type(part) in (Count, ForEach)]  # type: ignore[attr-defined]
+    loops = [part.variable for part in walk(command) if type(part) in (Count, ForEach)]  # type: ignore[attr-defined]
     return variables(command).keys() - variables(tuple(loops)).keys()
 
 

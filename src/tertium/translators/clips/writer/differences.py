@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from ....model.errors import Diagnostic
 from ....model.program import Facts, Program
+from ....model.record import walk
 from ....model.terms import Call
-from ..walking import effective_parts
 
 _LAYOUT = "CLIPS and Jess lay out what {} prints differently"
 _FLOATS = "CLIPS prints 15 digits of a float, and Jess as many as it takes"
@@ -27,7 +27,7 @@ def differences(program: Program, target: str) -> Iterator[Diagnostic]:
     if {source, target} != {"clips", "jess"}:
         return
     seen = set()
-    for call in effective_parts(tuple([s for s in program.statements if type(s) is not Facts])):
+    for call in walk(tuple([s for s in program.statements if type(s) is not Facts])):
         message = _FUNCTIONS.get(call.function) if type(call) is Call and call.library else None
         if message and message not in seen:
             seen.add(message)

@@ -21,9 +21,8 @@ from ....model.program import (
     Table,
     Template,
 )
-from ....model.record import replace
+from ....model.record import replace, walk
 from ....model.terms import Call, Variable
-from ..walking import effective_parts
 from . import functions, verbatim
 from .commands import with_asserts_as_facts, with_globals
 from .constructs import ConstructWriter
@@ -129,9 +128,7 @@ class ProgramWriter(ConstructWriter):
         names = {
             atom.predicate: None
             for statement in statements
-            for atom in (
-                statement.facts if type(statement) is Facts else effective_parts(statement)
-            )
+            for atom in (statement.facts if type(statement) is Facts else walk(statement))
             if isinstance(atom, Atom | Table) and atom.predicate not in self.templates
         }
         return [self.relation(Atom(name)) for name in names]
@@ -214,7 +211,7 @@ def _calls(statement: Statement, function: str) -> bool:
 
 
 def _called(statement: Statement) -> dict[str, None]:
-    calls = (part for part in effective_parts(statement) if type(part) is Call and not part.library)
+    calls = (part for part in walk(statement) if type(part) is Call and not part.library)
     return dict.fromkeys(call.function for call in calls)
 
 

@@ -11,10 +11,9 @@ from ....model.actions import Assert
 from ....model.conditions import Atom, Equals, Field
 from ....model.errors import InputError
 from ....model.program import Facts, Rule, Slot, Statement, Table, Template
-from ....model.record import Record, replace, rewrite
+from ....model.record import Record, replace, rewrite, walk
 from ....model.terms import Term, Variable
 from ..cool.mirror import OBJECT
-from ..walking import effective_parts
 
 ABSENT = "no value"
 
@@ -77,7 +76,7 @@ def _atoms(statements: list[Statement]) -> Iterator[tuple[Atom | Table, bool]]:
         if type(statement) is Facts:
             yield from ((fact, True) for fact in statement.facts)
             continue
-        for node in effective_parts(statement):
+        for node in walk(statement):
             if type(node) is Assert:
                 yield node.atom, True
             elif type(node) is Atom:

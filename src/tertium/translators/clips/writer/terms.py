@@ -12,7 +12,7 @@ from ....model.actions import Assert, Bind, Block, Count, ForEach, If, Modify
 from ....model.conditions import Atom
 from ....model.errors import InputError
 from ....model.program import Program, Rule, Statement, Template
-from ....model.record import Record, identity, replace
+from ....model.record import Record, identity, replace, walk
 from ....model.source import Position
 from ....model.terms import (
     VOID,
@@ -34,7 +34,6 @@ from ..dialects import CLIPS, FUNCTIONS
 from ..forms import FORMS
 from ..scope import local
 from ..tokens import word_value
-from ..walking import effective_parts
 from . import functions
 from .layout import Node, Stack
 from .legend import PRIMITIVE, Legend, can_stand_for
@@ -246,7 +245,7 @@ class TermWriter:
 
     def for_each(self, loop: ForEach) -> Node:
         variable, body = loop.variable or Variable("item "), loop.body
-        if any(type(part) is Bind and part.target == variable for part in effective_parts(body)):
+        if any(type(part) is Bind and part.target == variable for part in walk(body)):
             item = Variable(f"{variable.name} item")
             variable, body = item, Block((Bind(variable, item), body))
         name = self.variable(variable)

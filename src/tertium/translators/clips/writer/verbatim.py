@@ -9,16 +9,16 @@ import re
 
 from ....model.conditions import Atom
 from ....model.program import Statement, Template
+from ....model.record import walk
 from ....model.terms import Call
 from ..cool.mirror import OBJECT
-from ..walking import effective_parts
 from .functions import STAND_INS
 
 _STRING = r'"(?:[^"\\]|\\.)*"'
 
 
 def is_needed(statement: Statement) -> bool:
-    return any(map(_is_hidden, effective_parts(statement)))
+    return any(map(_is_hidden, walk(statement)))
 
 
 def _is_hidden(part: object) -> bool:
