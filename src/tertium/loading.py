@@ -11,13 +11,13 @@ from . import translators
 from .engine import Limits
 from .model.collector import collector_paused
 from .model.errors import InputError, near_spelling
-from .model.program import Program, Rule, Semantics
+from .model.program import Program, Rule, Semantics, Theory
 from .model.reading import Reading
 from .model.record import replace
 from .model.sandbox import Sandbox
 from .model.source import Source
 from .rulebase import RuleBase, check_limits
-from .texts import adapted
+from .texts import adapted, graph_source, is_graph
 from .translators.decoding import decode, from_text, read_source
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ class Options(TypedDict, total=False):
 
     format      the language, where suffix and content should not decide
     semantics   "production" or "well-founded", instead of the language's own
+    ambiguity   "block" or "propagate", for a defeasible theory
     functions   Python functions that rules may call, by name
     limits      bounds on each run
     allow       permissions: files, shell, network, python
@@ -47,6 +48,7 @@ class Options(TypedDict, total=False):
 
     format: str | None
     semantics: Semantics | None
+    ambiguity: str | None
     functions: Mapping[str, Callable[..., Any]]
     limits: Limits
     allow: Iterable[str]
@@ -103,6 +105,8 @@ def source_of(file: File) -> Source:
         if "\n" in path:
             raise InputError("load takes paths", hint="for source text, use tertium.loads")
         return read_source(path)
+    if is_graph(file):
+        return graph_source(file)
     if not hasattr(file, "read"):
         hint = "for several, write load(*paths)" if isinstance(file, Iterable) else None
         raise InputError(f"expected a path or an open file, not {type(file).__name__}", hint=hint)
@@ -124,6 +128,7 @@ def _reading_for(options: Options) -> Reading:
         _choose("option", name, Options.__annotations__)
     if semantics := options.get("semantics"):
         _choose("semantics", semantics, get_args(Semantics))
+    _choose("ambiguity", ambiguity := options.get("ambiguity") or "block", ("block", "propagate"))
     if format := options.get("format"):
         translators.named(format).function("reader")
     check_limits(options.get("limits", Limits()))
@@ -136,7 +141,8 @@ def _reading_for(options: Options) -> Reading:
         [*_several(options.get("readable")), *[folder for _, folder in maps]],
         _several(options.get("writable")),
     )
-    return Reading(sandbox, functions=frozenset(functions), base=options.get("base"), maps=maps)
+    reading = Reading(sandbox, functions=frozenset(functions), base=options.get("base"), maps=maps)
+    return replace(reading, propagate=ambiguity == "propagate")
 
 
 def _several(value: Any) -> list[str]:
@@ -170,11 +176,12 @@ class Loader:
 
     def program(self) -> Program:
         """The whole, in the language and semantics of the first source that holds rules."""
-        ruling = (p for p in self.parts if any(type(s) is Rule for s in p.statements))
+        parts = translators.linked(self.parts, self.reading)
+        ruling = (p for p in parts if any(type(s) in (Rule, Theory) for s in p.statements))
         first = next(ruling, self.reading.earlier)
         semantics = self.options.get("semantics") or first.semantics or "production"
         whole = Program((), first.language, semantics)
-        for part in self.parts:
+        for part in parts:
             whole = whole.merged(adapted(part, whole))
         return whole
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 from .model import logic
 from .model.conditions import Atom
 from .model.errors import InputError
-from .model.program import Mutex, Program, Rule, Statement
+from .model.program import Mutex, Program, Rule, Statement, Theory
 from .model.record import Record, replace, walk
 from .wfs.names import digest
 
 _CONSTRUCTS: dict[type, str] = {
     Mutex: "a mutex",
+    Theory: "a defeasible theory",
     logic.Implies: "an implication",
     logic.IfThenElse: "if-then-else",
     logic.Aggregation: "an aggregate",

@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TextIO
 
 from . import translators
 from .engine import Limits
 from .model.conditions import Condition
 from .model.errors import Diagnostic, InputError
-from .model.program import Query, Semantics
+from .model.program import Command, Program, Query, Semantics, Theory
 from .model.reading import Reading
 from .model.record import replace
 from .model.sandbox import Sandbox
 from .texts import read_goal
 
 if TYPE_CHECKING:
+    from os import PathLike
+
+    from .saving.inventory import Inventory
     from .session import Session
 
 
 class RuleBase:
     """Immutable, picklable and shared by threads. `tertium.load` and `tertium.loads` make one."""
 
-    __slots__ = ("_description", "_prototype")
+    __slots__ = ("_description", "_inventory", "_prototype")
 
     def __init__(
         self,
@@ -32,6 +35,7 @@ class RuleBase:
         query: str | bool | None,
     ) -> None:
         self._description = (reading, functions, limits, query)
+        self._inventory: Inventory | None = None
         goals: list[Condition]
         if query is None or isinstance(query, bool):
             goals = [s.condition for s in reading.earlier.statements if type(s) is Query]
@@ -42,6 +46,10 @@ class RuleBase:
             from .production import ProductionSession
 
             self._prototype = ProductionSession(reading, functions, limits, goals)
+        elif _is_defeasible(reading.earlier):
+            from .defeasible import DefeasibleSession
+
+            self._prototype = DefeasibleSession(reading, functions, limits, goals, False)
         else:
             from .well_founded import WellFoundedSession
 
@@ -70,9 +78,31 @@ class RuleBase:
         if limits is not None:
             check_limits(limits)
         session = self._prototype._spawn(sandbox, limits, changes)
+        session._origin, session._callbacks = (self, limits), ()
         if start:
             session.start()
         return session
+
+    def restore(
+        self,
+        path: str | PathLike[str],
+        *,
+        setup: Callable[[Session], object] | None = None,
+        classes: Iterable[type] = (),
+        limits: Limits | None = None,
+        stdin: TextIO | None = None,
+        stdout: TextIO | None = None,
+        stderr: TextIO | None = None,
+    ) -> Session:
+        """The session that `Session.save` wrote, which must have had these rules.
+
+        A file holds no code. `setup` is given the session first, to add the functions, sensors and
+        effectors that it had. `classes` are those of saved values that the rules do not mention.
+        """
+        from .saving.sessions import restore
+
+        options = {"limits": limits, "stdin": stdin, "stdout": stdout, "stderr": stderr}
+        return restore(self, path, setup, classes, options)
 
     @property
     def language(self) -> str | None:
@@ -94,7 +124,7 @@ class RuleBase:
         language = translators.named(self.language or "swsl")
         if language.quiet and self.semantics == "production" and not self._prototype._goals:
             return None
-        return self._prototype._own_format().name
+        return self._prototype._result_format()
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
@@ -109,18 +139,42 @@ class RuleBase:
 
         target = translators.named(format or self.language or "swsl")
         write, program = target.function("writer"), self._description[0].earlier
+        if target.name in translators.LINKED:
+            is_logic = self.semantics == "well-founded"
+            compiled = self._prototype._compiled() if is_logic else program
+            return str(
+                write(replace(compiled, language=program.language, semantics=self.semantics))
+            )
+        if (logic := self._as_logic()) is not None:
+            return logic.dumps(target.name, compile=compile)
         if target.name == "json":
             # It holds the model as it is, so nothing need be adapted.
             compiled = self._prototype._compiled() if compile else program
             return str(write(replace(compiled, language=program.language)))
         if target.production and self.semantics == "well-founded":
             program = as_productions(self._prototype._compiled())
-        elif compile:
+        elif compile or (_is_defeasible(program) and not target.defeasible):
             program = replace(self._prototype._compiled(), language=program.language)
         elif not target.production:
             program = recovered(program)
         text: str = write(exported(program, target.name))
         return text
+
+    def _as_logic(self) -> RuleBase | None:
+        """A policy goes to other languages by way of its logic program."""
+        reading, functions, limits, _ = self._description
+        if not any(type(getattr(s, "origin", None)) is Command for s in reading.earlier.statements):
+            return None
+        from .translators.air.stages import CLOSE
+        from .translators.air.to_logic import as_logic
+
+        def count_stages() -> int:
+            session = self.session()
+            session.run()
+            return 1 + sum(row.firings for row in session.profile() if row.rule == CLOSE)
+
+        program = as_logic(reading.earlier, count_stages)
+        return RuleBase(replace(reading, earlier=program), functions, limits, None)
 
     def differences(self, format: str) -> list[Diagnostic]:
         """Where the text that `dumps` gives may behave otherwise than this program does."""
@@ -128,6 +182,13 @@ class RuleBase:
         from .translators.rif import differences
 
         program, target = self._description[0].earlier, translators.named(format).name
+        if target in translators.LINKED:
+            return []
+        if program.language in translators.LINKED:
+            from .translators.air import to_logic
+
+            if plan := to_logic.plan_of(program):
+                return list(to_logic.differences(plan))
         if target == "json":
             return []
         return [*differences(program, target), *between_dialects(program, target)]
@@ -138,6 +199,11 @@ class RuleBase:
     def __repr__(self) -> str:
         count = len(self._description[0].earlier.statements)
         return f"<RuleBase: {self.language}, {self.semantics}, {count} statements>"
+
+
+def _is_defeasible(program: Program) -> bool:
+    in_its_language = translators.named(program.language or "swsl").defeasible
+    return in_its_language or Theory in map(type, program.statements)
 
 
 def check_limits(limits: Limits) -> None:

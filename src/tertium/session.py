@@ -11,18 +11,24 @@ from .engine import Engine, Limits, Profile
 from .facts import Fact, fact_of, is_object
 from .model.conditions import Atom, Condition
 from .model.errors import Diagnostic, InputError, near_spelling
-from .model.program import Command, Facts, Mutex, Program, Query, Rule, Statement
+from .model.program import Command, Facts, Mutex, Program, Query, Rule, Statement, Theory
 from .model.reading import Reading
 from .model.record import replace
 from .model.rows import Row
 from .model.sandbox import Sandbox
 from .model.terms import Call, Truth
 from .results import Answer, Changes
-from .texts import conjuncts, read_addition, read_goal
+from .texts import conjuncts, graph_source, is_graph, read_addition, read_goal
 from .translators import Format
 
 if TYPE_CHECKING:
+    from os import PathLike
+    from typing import TextIO
+
+    import rdflib
+
     from .loading import File
+    from .rulebase import RuleBase
     from .rules.memory import Handle, Memory
     from .wfs.explanation import Explanation
 
@@ -44,15 +50,21 @@ class Session(ABC):
     Source text is in the rule base's language, unless `format` names another.
     """
 
-    __slots__ = ("__weakref__", "_engine", "_goals", "_lists", "_reading", "_stage")
+    __slots__ = (
+        "__weakref__", "_callbacks", "_engine", "_goals", "_lists", "_origin", "_reading", "_stage",
+    )  # fmt: skip
 
+    #: The calls that gave it functions, sensors and effectors: a method's name and its arguments.
+    _callbacks: tuple[tuple[Any, ...], ...]
     _engine: Engine
     _goals: Sequence[Condition]
+    _origin: tuple[RuleBase, Limits | None]
     _reading: Reading
     _stage: str
 
     def __init__(self, engine: Engine, reading: Reading, goals: Sequence[Condition]) -> None:
         self._engine, self._reading, self._goals, self._stage = engine, reading, goals, NEW
+        self._callbacks = ()
         self._lists = None
         if reading.earlier.language and translators.named(reading.earlier.language).cons_lists:
             from .lists import LISTS
@@ -99,8 +111,15 @@ class Session(ABC):
         self._require_open()
         return self._memory().modify(fact, changes)
 
-    def handle(self, fact: _T) -> Handle[_T]:
-        """Stands for a fact that is there, however it is modified."""
+    @overload
+    def handle(self, fact: Handle[_T]) -> Handle[_T]: ...
+    @overload
+    def handle(self, fact: int) -> Handle[Any]: ...
+    @overload
+    def handle(self, fact: _T) -> Handle[_T]: ...
+    def handle(self, fact: Any) -> Handle[Any]:
+        """Stands for a fact that is there, however it is modified. It can also be found by its
+        index, or by its handle in the session that this one is a copy of."""
         return self._memory().handle(fact)
 
     def focus(self, *groups: str) -> None:
@@ -169,6 +188,11 @@ class Session(ABC):
         answers = self._answers(self._goal(goal, format))
         return answers[0][1] if answers else Truth.FALSE
 
+    def tags(self, literal: object, *, format: str | None = None) -> tuple[str, str]:
+        """In a defeasible theory: "+D" or "-D" as a literal is definitely proved or refuted, and
+        "+d" or "-d" as it is defeasibly so. "?d" is for one that a loop leaves undecided."""
+        raise InputError("only the literals of a defeasible theory have tags")
+
     def entails(self, file: File, *, format: str | None = None) -> bool:
         """Runs the rules, and says whether the condition in a path or open file is then true.
         Production rules that can take nothing back stop as soon as it is."""
@@ -206,12 +230,22 @@ class Session(ABC):
             groups = self._extension(*whole, derived)
         else:
             groups = self._matching(goals, derived)
-        format = format or self._own_format().name
+        format = format or self._result_format()
+        if format in translators.LINKED:
+            from .justifying import as_n3
+
+            return as_n3(self._engine, self._reading, groups, justified=format == "air")
         text = listing.lines(groups, format)
         if format == "swsl":
             for goal in filter(listing.matches_no_conclusion, goals):
                 text += listing.answer_lines(self._answers(goal))
         return text
+
+    def graph(self, *, derived: bool = False) -> rdflib.Graph:
+        """The triples that `dumps("nt")` gives, for rdflib."""
+        from rdflib import Graph
+
+        return Graph().parse(data=self.dumps("nt", derived=derived), format="nt")
 
     def violations(self, *, signatures: bool = True) -> list[Diagnostic]:
         """The constraints of the rule base that the model breaks, and the frames' signatures."""
@@ -229,6 +263,7 @@ class Session(ABC):
         _require_function(function)
         self._engine.register(name, function if self._lists is None else self._lists.wrap(function))
         self._reading = replace(self._reading, functions=self._reading.functions | {name})
+        self._callbacks += (("register", name, function),)
 
     def add_sensor(
         self, predicate: str, function: Callable[..., Any], bound: Sequence[int | str] = ()
@@ -238,12 +273,14 @@ class Session(ABC):
         values for each answer. It is asked each question once in a run."""
         _require_function(function)
         self._add_sensor(predicate, function, (bound,) if isinstance(bound, str | int) else bound)
+        self._callbacks += (("add_sensor", predicate, function, bound),)
 
     def add_effector(self, predicate: str, function: Callable[..., Any]) -> None:
         """Has `run` call `function(*args)` or `function(**slots)` once for each atom of `predicate`
         that has become true, when the model is known."""
         _require_function(function)
         self._add_effector(predicate, function)
+        self._callbacks += (("add_effector", predicate, function),)
 
     # Watching it
 
@@ -270,8 +307,29 @@ class Session(ABC):
         """So far. In well-founded semantics each derivation counts."""
         return self._engine.firings
 
+    # Copying it
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes all that `RuleBase.restore` needs to go on from here. If it fails, a file that
+        was there is left whole."""
+        from .saving.sessions import save
+
+        save(self, path)
+
+    def fork(self, *, stdout: TextIO | None = None, limits: Limits | None = None) -> Session:
+        """An independent session in the same state, with the same functions, sensors and
+        effectors. It prints where this one does, unless it has a `stdout` of its own."""
+        from .saving.forks import fork
+
+        return fork(self, stdout, limits)
+
+    def __copy__(self) -> Session:
+        return self.fork()
+
     def __reduce__(self) -> tuple[Any, ...]:
-        raise InputError("a Session cannot be copied or pickled", hint="its RuleBase can")
+        from .saving.sessions import pickled
+
+        return pickled(self)
 
     # From the caller's terms to the model's
 
@@ -285,6 +343,8 @@ class Session(ABC):
                 earlier = self._reading.earlier.merged(Program(declared))
                 self._reading = replace(self._reading, earlier=earlier)
             yield from statements
+        elif is_graph(item):
+            yield from self._statements(graph_source(item).text, "n3")
         elif is_object(item):
             yield from self._memory().statements(item)
         elif isinstance(item, Iterable) and not isinstance(item, bytes):
@@ -320,6 +380,9 @@ class Session(ABC):
         row = goal._row if self._lists is None else self._lists.inward(goal._row)
         return replace(self._engine.atom(name, row), neg=name != goal.predicate)
 
+    def _result_format(self) -> str:
+        return self._own_format().name
+
     def _own_format(self) -> Format:
         own = translators.named(self._reading.earlier.language or "swsl")
         return own if own.show else translators.named("swsl")
@@ -337,10 +400,10 @@ class Session(ABC):
             if rows:
                 yield predicate, truth, rows
 
-    def _require_open(self) -> None:
+    def _require_open(self, action: str = "changed") -> None:
         if self._stage is not OPEN:
             reason = "has not been started" if self._stage is NEW else "was started as final"
-            raise InputError(f"this session {reason}, and cannot be changed")
+            raise InputError(f"this session {reason}, and cannot be {action}")
 
     def _begin(self, final: bool) -> None:
         if self._stage is not NEW:
@@ -348,6 +411,9 @@ class Session(ABC):
         self._stage = FINAL if final else OPEN
 
     # What each semantics has its own way to do
+
+    def _copy(self, sandbox: Sandbox | None, limits: Limits | None) -> Session:
+        return self._spawn(sandbox, limits, False)
 
     def _run_until(self, goal: Condition) -> None:
         self.run()
@@ -389,7 +455,7 @@ def _declares(statement: Statement) -> bool:
     """Whether text that is read later may refer to this."""
     if type(statement) is Command:
         return statement.declares
-    return not isinstance(statement, Facts | Rule | Mutex | Query)
+    return not isinstance(statement, Facts | Rule | Mutex | Theory | Query)
 
 
 def _require_function(function: object) -> None:

@@ -17,7 +17,7 @@ from .model.actions import Assert, Block
 from .model.conditions import Atom
 from .model.context import FactAddress
 from .model.errors import InputError
-from .model.program import Command, Facts, Mutex, Query, Rule, Statement, Table
+from .model.program import Command, Facts, Mutex, Query, Rule, Statement, Table, Theory
 from .model.record import replace
 from .model.terms import Multifield
 from .session import no_such_rule
@@ -63,7 +63,7 @@ def _add(engine: Engine, steps: list[_Step], undo: ExitStack) -> None:
                 engine.add_facts([step])
             elif isinstance(step, Command):
                 engine.execute(step)
-            elif isinstance(step, Query | Mutex):
+            elif isinstance(step, Query | Mutex | Theory):
                 raise InputError("a goal cannot be added", step.position, hint="use query")
             elif step.name is not None:
                 earlier = engine.definitions(type(step)).get(step.name)

@@ -40,10 +40,13 @@ class WellFoundedSession(Session):
         super().__init__(engine, reading, goals)
         for name, function in functions.items():
             self.register(name, function)
-        self._reasoner = Reasoner(reading.earlier, engine, goals if only_goals else ())
+        self._reasoner = self._new_reasoner(goals if only_goals else ())
+
+    def _new_reasoner(self, goals: Sequence[Condition]) -> Reasoner:
+        return Reasoner(self._reading.earlier, self._engine, goals)
 
     def _spawn(self, sandbox: Sandbox | None, limits: Limits | None, changes: bool) -> Session:
-        other = object.__new__(WellFoundedSession)
+        other = object.__new__(type(self))
         other._reasoner = self._reasoner.copy(sandbox, limits)
         other._engine, other._reading = other._reasoner.engine, self._reading
         other._goals, other._lists, other._stage = self._goals, self._lists, NEW

@@ -17,6 +17,7 @@ def add_program_options(parser: argparse.ArgumentParser, files: str = "+") -> No
     add("files", nargs=files, metavar="FILE", help="rules or data in any language; - reads stdin")
     add("--from", dest="language", metavar="F", help="the files' language, if it cannot be told")
     add("--semantics", metavar="S", help="production or well-founded; by default the language's")
+    add("--ambiguity", metavar="A", help="in a defeasible theory: block (the default) or propagate")
     add("--base", metavar="IRI", help="what relative IRIs are resolved against")
     add(
         "--map",
@@ -60,6 +61,7 @@ def load_options(args: argparse.Namespace) -> Options:
     return {
         "format": args.language,
         "semantics": args.semantics,
+        "ambiguity": args.ambiguity,
         "limits": tertium.Limits(**limits),
         "allow": args.allow,
         "readable": [os.path.dirname(name) or "." for name in args.files],

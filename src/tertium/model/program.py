@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from .conditions import Atom, Condition
 from .errors import Diagnostic
 from .record import Record
 from .source import Position
 from .terms import Term, Value, Variable
+
+if TYPE_CHECKING:
+    from .defeasible import Part
 
 Semantics: TypeAlias = Literal["production", "well-founded"]
 
@@ -148,6 +151,13 @@ class Mutex(Record):
     position: Position | None = None
 
 
+class Theory(Record):
+    """The defeasible rules of one source, and what relates them."""
+
+    parts: tuple[Part, ...]
+    position: Position | None = None
+
+
 class Function(Record):
     """`rest` takes the remaining arguments as one flattened multifield."""
 
@@ -199,7 +209,7 @@ class Query(Record):
 
 
 Definition: TypeAlias = Template | Facts | Rule | Function | GlobalVariable | Module
-Statement: TypeAlias = Definition | Mutex | Command | Query
+Statement: TypeAlias = Definition | Mutex | Theory | Command | Query
 
 
 class Program(Record):

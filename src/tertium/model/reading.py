@@ -20,3 +20,5 @@ class Reading(Record):
     keep_going: bool = False
     base: str | None = None
     maps: tuple[tuple[str, str], ...] = ()
+    #: Whether a defeasible theory propagates ambiguity, and does not block it.
+    propagate: bool = False

@@ -40,7 +40,8 @@ class Format(Record):
 
     A `quiet` language prints no result in production semantics unless it is asked to. One that
     `keeps_bytes` passes a legacy code page through to its output. With `cons_lists`, a caller's
-    lists become the lists of `model.logic`, and not multifields.
+    lists become the lists of `model.logic`, and not multifields. A `defeasible` language
+    has theories of defeasible logic, and shows their results with tags.
     """
 
     name: str
@@ -61,6 +62,7 @@ class Format(Record):
     quiet: bool = False
     keeps_bytes: bool = False
     cons_lists: bool = False
+    defeasible: bool = False
 
     def function(self, role: str) -> Callable[..., Any]:
         """The function that the field named `role` points to."""
@@ -127,6 +129,19 @@ _NT = Format(
     goal="read_goal",
     show=".rdf.writing:show",
     show_rows=".rdf.writing:show_rows",
+)
+
+_N3 = Format(
+    "n3",
+    ".air.documents",
+    (".n3",),
+    writer=".air.writing:write",
+    library=".air.builtins:library",
+    goal="read_goal",
+    show=".n3.spelling:show",
+    show_rows=".n3.spelling:show_rows",
+    opening=r"@(?:prefix|base|forAll|forSome|keywords)|(?:PREFIX|BASE)\s",
+    marks=r"}\s*(?:=>|<=|log:implies)\s*{|@for(?:All|Some)\s|/amord/air#>[\s\S]*{",
 )
 
 _ROWS = (
@@ -197,6 +212,27 @@ _ROWS = (
         writer="write",
         marks=r'"format"\s*:\s*"tertium-rules"',
     ),
+    _N3,
+    replace(_N3, name="air", suffixes=(".air",), opening=None),
+    replace(
+        _N3,
+        name="sparql",
+        suffixes=(".rq", ".sparql"),
+        reader=".air.sparql:read",
+        writer=None,
+        opening=None,
+    ),
+    Format(
+        "jsonld",
+        ".rdf.jsonld",
+        (".jsonld", ".json"),
+        writer="write",
+        goal=".air.documents:read_goal",
+        show=".rdf.writing:show",
+        show_rows="show_rows",
+        envelope="envelope",
+        marks=r'"@(?:context|id|graph)"\s*:',
+    ),
     Format(
         "durable",
         ".durable",
@@ -204,6 +240,29 @@ _ROWS = (
         library="library",
         marks=r'"run"\s*:|\$(?:state|flow)"\s*:|"ruleset"\s*:',
         quiet=True,
+    ),
+    Format(
+        "dr-device",
+        ".dr_device",
+        (".clp", ".clips", ".ruleml", ".xml"),
+        library="library",
+        goal="read_goal",
+        show="show",
+        opening=r"[(<]",
+        marks=r"\((?:(?:defeasible|strict|deductive)rule\s+[^\s(]|import-rdf\s)"
+        r"|\((?<![^\n]\()(?:defeater|defeasible-rule|strict-rule)\s|r(?:uletype|df_import)=",
+        defeasible=True,
+    ),
+    Format(
+        "dfl",
+        ".dfl",
+        (".dfl",),
+        writer="write",
+        goal="read_goal",
+        show="show",
+        opening=r">>|[-=~]>|\w+\s*:",
+        marks=r"(?m)^\s*(?:>>|(?:\w+\s*:[-\w\s,]*)?[=~]>[-\w ]+$)",
+        defeasible=True,
     ),
     Format("python", "tertium.rules.callbacks", reader=None, library="library"),
 )
@@ -245,6 +304,19 @@ def _is_marked(row: Format, sample: str) -> bool:
     if row.recognise:
         return bool(row.function("recognise")(sample))
     return bool(row.marks and re.search(row.marks, sample))
+
+
+#: The languages whose rules may refer to those of other documents.
+LINKED = ("n3", "air")
+
+
+def linked(parts: list[Program], reading: Reading, added: Source | None = None) -> list[Program]:
+    """`parts` with the rules that span documents put together."""
+    if not any(part.language in LINKED for part in parts):
+        return parts
+    from .air.documents import link
+
+    return link(parts, reading, added)
 
 
 _libraries: dict[str, Library] = {}

@@ -21,6 +21,7 @@ from ..model.program import (
     Statement,
     Table,
     Template,
+    Theory,
 )
 from ..model.record import replace
 from ..model.terms import Multifield, Term
@@ -44,6 +45,9 @@ class Batch:
                     self.facts.append(statement)
                 case Facts():
                     self.facts += statement.facts
+                case Theory():
+                    message = "defeasible rules can be added only to a defeasible theory"
+                    raise InputError(message, statement.position)
                 case Command():
                     if not (actions := asserts(statement.term)):
                         raise InputError(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 from weakref import ref
 
@@ -31,6 +31,7 @@ from .storage import Fact
 
 if TYPE_CHECKING:
     from .explanation import Explanation
+    from .spent import Spent
 
 
 class Reasoner:
@@ -49,15 +50,17 @@ class Reasoner:
         self._effectors: Effectors | None = None
         self._unreported: list[list[Transition]] | None = None
         self._first_report: ref[Changes] | None = None
+        self._spent: Spent | None = None
         self._started = self._running = self._one_shot = False
 
     def copy(self, sandbox: Sandbox | None = None, limits: Limits | None = None) -> Reasoner:
-        other = Reasoner.__new__(Reasoner)
+        other = object.__new__(type(self))
         engine = self.engine.copy(sandbox, limits)
         other.__dict__.update(self.__dict__, engine=engine, _first_report=None, _running=False)
         other._knowledge = self._knowledge.copy(engine)
         other._effectors = self._effectors and self._effectors.copy()
         other._unreported = self._unreported and self._unreported.copy()
+        other._spent = self._spent and self._spent.copy(engine)
         return other
 
     def start(self, one_shot: bool = False) -> None:
@@ -149,7 +152,7 @@ class Reasoner:
             self.engine.track_changes()
         batches = [] if self._unreported is None else self._unreported
         firings = 0
-        transitions = [] if is_first and not has_effects else self._transitions()
+        transitions = [] if is_first and not has_effects else self._transitions(self.engine.changes())
         while True:
             batches.append(transitions)
             if not has_effects:
@@ -159,27 +162,27 @@ class Reasoner:
                 break
             # An effect may have added or removed facts.
             knowledge.solve()
-            if not (transitions := self._transitions()):
+            if not (transitions := self._transitions(self.engine.changes())):
                 break
         self._unreported = []
         if not is_first:
             merged = batches[0] if len(batches) == 1 else netted(t for b in batches for t in b)
             return Changes(lambda: merged, firings)
-        report = Changes(lambda: _whole_model(knowledge), firings)
+        report = Changes(self._whole_model, firings)
         self._first_report = ref(report)
         return report
 
     def _effects(self, transitions: list[Transition]) -> int:
         if self._effectors:
             self._effectors.notice(transitions, self.rows)
-        fired = self.engine.run()
+        fired = self._spent.run(self.engine) if self._spent else self.engine.run()
         return fired + (self._effectors.call() if self._effectors else 0)
 
-    def _transitions(self) -> list[Transition]:
+    def _transitions(self, changes: list[Transition]) -> list[Transition]:
         compiler = self._knowledge.compiler
         visible: dict[str, bool | None] = {}
         found = []
-        for transition in self.engine.changes():
+        for transition in changes:
             predicate = transition[0]
             if predicate not in visible:
                 visible[predicate] = (
@@ -202,11 +205,35 @@ class Reasoner:
 
         def report(predicates: Iterable[str], number: int, *decided: Iterable[Atom]) -> None:
             compiler = knowledge.compiler
-            true, false = ([*filter(None, map(compiler.restore, atoms))] for atoms in decided)
+            true, false = ([*filter(None, map(self._restore, atoms))] for atoms in decided)
             names = sorted(name for name in predicates if not compiler.hides(name))
             listener(Round(tuple(names or ["auxiliary predicates"]), number, true, false))
 
         self.engine.listen("round", report)
+
+    # Saving
+
+    def unreported(self) -> list[Transition] | None:
+        """What the next run would report so far, or None before the first."""
+        if self._unreported is None:
+            return None
+        self._knowledge.solve()
+        self._unreported.append(transitions := self._transitions())
+        if self._effectors:
+            self._effectors.notice(transitions, self.rows)
+        return netted(t for batch in self._unreported for t in batch)
+
+    def define_groups(self, names: Container[str]) -> None:
+        self._script.define_groups(names, self._knowledge)
+
+    def resume(self, unreported: list[Transition] | None) -> None:
+        """In place of `start`, once a saved session's rules and facts have been given."""
+        self._started = True
+        if unreported is not None:
+            self._knowledge.solve()
+            self.engine.track_changes()
+            self.engine.changes()
+            self._unreported = [unreported]
 
     # Reading the model
 
@@ -238,7 +265,8 @@ class Reasoner:
         """The ordinary program that is run, with the facts as they are now."""
         return self._script.compiled(self._knowledge, self._started)
 
+    def _whole_model(self) -> list[Transition]:
+        return [(*row_of(atom), Truth.FALSE, truth) for atom, truth in self.conclusions()]
 
-def _whole_model(knowledge: Knowledge) -> list[Transition]:
-    model = answers.conclusions(knowledge, derived=False)
-    return [(*row_of(atom), Truth.FALSE, truth) for atom, truth in model]
+    def _restore(self, atom: Atom) -> Atom | None:
+        return self._knowledge.compiler.restore(atom)

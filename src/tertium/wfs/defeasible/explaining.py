@@ -1,0 +1,349 @@
+"""Why a literal is proved or refuted: which rule won, which it beat, and on what ground."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from ...model.conditions import And, Atom, Condition, Exists, Field, Or, Test, Unify
+from ...model.defeasible import INSTANCE, PROPERTY, DefeasibleRule
+from ...model.errors import InputError
+from ...model.record import Record, identity, replace, rewrite
+from ...model.terms import Iri, Truth, Value, Variable, substitute, variables
+from ..explanation import Explanation, Kind
+from ..goals import matches
+from ..matching import is_ground, match_fact
+from ..names import AUXILIARY
+from ..scopes import certain, conjuncts, names_in
+from ..wording import Wording
+from .levels import Level, complement, signed
+from .prover import Prover
+from .tags import key, tags_of
+
+_TRUE, _FALSE, _UNDEFINED = Truth.TRUE, Truth.FALSE, Truth.UNDEFINED
+_DEFINITELY, _DEFEASIBLY = Level.DEFINITELY, Level.DEFEASIBLY
+_NOUNS = {"strict": "the strict rule", "defeater": "the defeater"}
+
+
+class _Instance(NamedTuple):
+    """A rule whose `body`, one alternative of its own, holds for `bindings`."""
+
+    rule: DefeasibleRule
+    body: list[Condition]
+    bindings: dict[str, Value]
+    truth: Truth
+
+
+class _Proof(NamedTuple):
+    literal: object
+    instance: _Instance | None
+    rank: int
+
+
+def explain(prover: Prover, atom: Atom, show: Callable[[Atom], str] | None) -> Explanation:
+    prover.solve()
+    found = sorted(prover.conclusions(atom), key=lambda pair: pair[1] is not _TRUE)
+    if not found and not is_ground(atom):
+        raise InputError("nothing matches this goal", hint="name one literal, without variables")
+    return _Explainer(prover, show).explain(found[0][0] if found else atom)
+
+
+class _Explainer:
+    def __init__(self, prover: Prover, show: Callable[[Atom], str] | None) -> None:
+        self._prover, self._lowering = prover, prover.lowering
+        self._plain = Wording(show)
+        self._wording = Wording(self._show)
+        self._rules: dict[object, list[DefeasibleRule]] = defaultdict(list)
+        for rule in self._lowering.rules:
+            is_exact = rule.head.args and is_ground(rule.head)
+            self._rules[key(rule.head) if is_exact else signed(rule.head)].append(rule)
+        self._superior = {(p.superior, p.inferior) for p in self._lowering.theory.superiority}
+        self._steps: dict[object, Explanation] = {}
+        self._waiting: list[Explanation] = []
+        self._winners: dict[tuple[object, Level], _Instance | None] = {}
+
+    def explain(self, atom: Atom) -> Explanation:
+        """Without recursion, since a proof may be thousands of steps deep."""
+        root = self._step(atom)
+        while self._waiting:
+            step = self._waiting.pop()
+            assert step.atom is not None
+            definitely, defeasibly = tags_of(self._prover, step.atom)
+            if defeasibly == "+d":
+                self._proved(step, step.atom, _DEFINITELY if definitely == "+D" else _DEFEASIBLY)
+            else:
+                self._unproved(step, step.atom, _FALSE if defeasibly == "-d" else _UNDEFINED)
+        return root
+
+    def _step(self, atom: Atom) -> Explanation:
+        if key(atom) not in self._steps:
+            self._steps[key(atom)] = step = Explanation("fact", self._show(atom), _TRUE, atom)
+            self._waiting.append(step)
+        return self._steps[key(atom)]
+
+    # Literals that are proved
+
+    def _proved(self, step: Explanation, atom: Atom, level: Level) -> None:
+        winner = self._winner(atom, level)
+        if winner is None:
+            step.text += " is a fact"
+            return
+        step.kind, step.rule, step.position = "derived", winner.rule.name, winner.rule.position
+        step.text += f" is {level.value} proved by {_title(winner.rule)}"
+        step.bindings = {name: v for name, v in winner.bindings.items() if "#" not in name}
+        step.children += self._premises(winner)
+        if level is _DEFINITELY:
+            for attacker in self._instances(complement(atom), _DEFEASIBLY):
+                text = f"{_title(attacker.rule)} is against it, but cannot beat a definite proof"
+                step.children.append(self._remark("overrides", text, attacker.rule, _TRUE))
+            return
+        team = self._team(atom)
+        beaten = set()
+        for rule in self._rules_for(against := complement(atom)):
+            if not self._applications(rule, against, self._lowering.attacking):
+                if rule.origin is None:
+                    step.children.append(self._failure(rule, against, "is against it, but"))
+                continue
+            if id(rule.origin or rule) in beaten:
+                continue
+            beaten.add(id(rule.origin or rule))
+            beater = self._beater(rule, [winner, *team])
+            assert beater is not None
+            ally = "" if beater.rule.name == winner.rule.name else ", which is for it too,"
+            text = f"{_title(beater.rule)}{ally} beats {_title(rule)}"
+            text += f", since {beater.rule.name} > {rule.name}"
+            step.children.append(remark := self._remark("overrides", text, rule, _TRUE))
+            remark.children += self._premises(beater) if ally else ()
+
+    def _winner(self, goal: Atom, level: Level) -> _Instance | None:
+        """A proof that goes round no circle: literals are settled from the facts upwards, each by
+        the strongest of its rules unless that has to wait for the literal itself."""
+        winners = self._winners
+        users: dict[object, list[tuple[_Proof, set[object]]]] = defaultdict(list)
+        ready: deque[_Proof] = deque()
+
+        def offer(proof: _Proof) -> None:
+            (ready.append if proof.rank else ready.appendleft)(proof)
+
+        seen, waiting = {key(goal)}, [goal]
+        for atom in waiting:
+            if (key(atom), level) in winners or self._is_given(atom):
+                offer(_Proof(key(atom), None, 0))
+                continue
+            for rank, instance in enumerate(self._team(atom, level)):
+                premises = {key(each): each for each in self._literals(instance, level)}
+                waiting += [each for name, each in premises.items() if name not in seen]
+                seen.update(premises)
+                proof, missing = _Proof(key(atom), instance, rank), set(premises)
+                for name in premises:
+                    users[name].append((proof, missing))
+                if not premises:
+                    offer(proof)
+        while ready:
+            name, found, _ = ready.popleft()
+            winners.setdefault((name, level), found)
+            for proof, missing in users.pop(name, ()):
+                missing.discard(name)
+                if not missing:
+                    offer(proof)
+        return winners.get((key(goal), level))
+
+    def _is_given(self, atom: Atom) -> bool:
+        is_hidden = atom.predicate.startswith(AUXILIARY)
+        return is_hidden or not self._rules_for(atom) or self._prover.is_given(atom)
+
+    def _team(self, atom: Atom, level: Level = _DEFEASIBLY) -> list[_Instance]:
+        """The rules that apply for `atom`, those that beat the most others first."""
+        weak = ("defeater", "defeasible") if level is _DEFINITELY else ("defeater",)
+        found = [i for i in self._instances(atom, level) if i.rule.kind not in weak]
+        found = [instance for instance in found if instance.truth is _TRUE]
+        if len(found) > 1:
+            against = {rule.name for rule in self._rules_for(complement(atom))}
+            found.sort(key=lambda i: -sum((i.rule.name, n) in self._superior for n in against))
+        return found
+
+    def _beater(self, rule: DefeasibleRule, team: list[_Instance]) -> _Instance | None:
+        return next((i for i in team if (i.rule.name, rule.name) in self._superior), None)
+
+    # Literals that are not
+
+    def _unproved(self, step: Explanation, atom: Atom, truth: Truth) -> None:
+        step.kind, step.truth = ("false" if truth is _FALSE else "undefined"), truth
+        step.text += " is refuted" if truth is _FALSE else " is undecided: it rests on a loop"
+        for rule in (r for r in self._rules_for(atom) if r.kind not in ("defeater", "fact")):
+            found = self._applications(rule, atom, _DEFEASIBLY)
+            if not found:
+                if rule.origin is None:
+                    step.children.append(self._failure(rule, atom, "is for it, but"))
+                continue
+            if found[0].truth is _UNDEFINED:
+                text = f"{_title(rule)} is for it, but may not apply"
+                step.children.append(remark := self._remark("undefined", text, rule, _UNDEFINED))
+                remark.children += self._premises(found[0])
+            step.children += self._objections(rule, atom)
+        if not step.children and truth is _FALSE:
+            step.text += ": it is no fact, and no rule is for it"
+
+    def _objections(self, rule: DefeasibleRule, atom: Atom) -> Iterator[Explanation]:
+        against = complement(atom)
+        if self._prover.truth_at(against, _DEFINITELY) is _TRUE:
+            text = f"{_title(rule)} applies, but the opposite is definitely proved"
+            yield (remark := self._remark("overridden", text, rule, _FALSE))
+            remark.children.append(self._step(against))
+            return
+        team = self._team(atom)
+        found = reversed(self._instances(against, self._lowering.attacking))
+        attackers = {id(i.rule.origin or i.rule): i for i in found}
+        for attacker in reversed(attackers.values()):
+            other = attacker.rule
+            if self._beater(other, team):
+                continue
+            kind: Kind = "conflict"
+            if attacker.truth is _UNDEFINED:
+                kind, text = "undefined", f"{_title(rule)} may be blocked by {_title(other)}"
+            elif (other.name, rule.name) in self._superior:
+                kind, text = "overridden", f"{_title(rule)} is beaten by {_title(other)}"
+                text += f", since {other.name} > {rule.name}"
+            else:
+                text = f"{_title(rule)} is blocked by {_title(other)}, to which no rule that"
+                text += " applies is superior"
+            if attacker.truth is _TRUE and not self._applications(other, against, _DEFEASIBLY):
+                text += "; its conditions are ambiguous, and ambiguity propagates"
+            truth = _UNDEFINED if kind == "undefined" else _FALSE
+            yield (remark := self._remark(kind, text, other, truth))
+            remark.children += self._premises(attacker, self._lowering.attacking)
+
+    def _failure(self, rule: DefeasibleRule, atom: Atom, side: str) -> Explanation:
+        """Names the first condition that fails, in each alternative."""
+        step = self._remark("failed", f"{_title(rule)} {side} does not apply", rule, _FALSE)
+        known = match_fact(rule.head, atom, []) or {}
+        for body in _alternatives(rule.condition):
+            bindings = known
+            for count, condition in enumerate(body, 1):
+                if found := self._solutions(rule, body[:count], known, _DEFEASIBLY):
+                    bindings = found[0].bindings
+                    continue
+                failing = substitute(condition, bindings if type(condition) is Test else known)
+                is_literal = type(failing) is Atom and not failing.predicate.startswith(AUXILIARY)
+                if is_literal and is_ground(failing) and not self._prover.query(failing):
+                    step.children.append(self._step(failing))
+                else:
+                    text = f"{self._wording.condition(_bound(condition, bindings))} does not hold"
+                    step.children.append(Explanation("failed", text, _FALSE))
+                break
+        return step
+
+    # Rules and their instances
+
+    def _rules_for(self, atom: Atom) -> list[DefeasibleRule]:
+        rules = (r for name in dict.fromkeys((key(atom), signed(atom))) for r in self._rules[name])
+        return [rule for rule in rules if match_fact(rule.head, atom) is not None]
+
+    def _instances(self, atom: Atom, level: Level) -> list[_Instance]:
+        return [i for r in self._rules_for(atom) for i in self._applications(r, atom, level)]
+
+    def _applications(self, rule: DefeasibleRule, atom: Atom, level: Level) -> list[_Instance]:
+        known = match_fact(rule.head, atom) or {}
+        bodies = _alternatives(rule.condition)
+        found = [i for body in bodies for i in self._solutions(rule, body, known, level)]
+        return sorted(found, key=lambda instance: instance.truth is not _TRUE)
+
+    def _solutions(
+        self, rule: DefeasibleRule, body: list[Condition], known: dict[str, Value], level: Level
+    ) -> list[_Instance]:
+        if rule.kind != "fact" and all(type(part) is Atom and is_ground(part) for part in body):
+            truths = [self._prover.truth_at(part, level) for part in body]  # type: ignore[arg-type]
+            truth = min(truths, key=lambda each: each.value, default=_TRUE)
+            return [] if truth is _FALSE else [_Instance(rule, body, known, truth)]
+        asked = self._lowering.body(replace(rule, condition=And(tuple(body))), level)
+        names = sorted(certain(And(tuple(body))) & names_in(asked) | known.keys())
+        given = [Unify(Variable(name), value) for name, value in known.items()]
+        found: dict[object, _Instance] = {}
+        for truth in (_TRUE, _UNDEFINED):
+            terms = tuple(map(Variable, names))
+            for row in matches(
+                self._prover.engine, And((*given, asked)), terms, truth is not _TRUE
+            ):
+                bindings = dict(zip(names, row, strict=True))
+                found.setdefault(identity(row), _Instance(rule, body, bindings, truth))
+        return list(found.values())
+
+    def _literals(self, instance: _Instance, level: Level) -> Iterator[Atom]:
+        for condition in instance.body:
+            if type(condition) is Atom:
+                yield self._completed(_bound(condition, instance.bindings), level)
+
+    def _completed(self, atom: Atom, level: Level) -> Atom:
+        """A pattern may name only some of a literal's slots."""
+        if (is_ground(atom) and not atom.slots) or atom.predicate.startswith(AUXILIARY):
+            return atom
+        found = [each for each, _ in self._prover.conclusions(atom)]
+        return next((a for a in found if self._prover.truth_at(a, level) is _TRUE), atom)
+
+    def _premises(self, instance: _Instance, level: Level = _DEFEASIBLY) -> Iterator[Explanation]:
+        for condition in instance.body:
+            bound = _bound(condition, instance.bindings)
+            if type(bound) is Atom and bound.predicate in (INSTANCE, PROPERTY):
+                yield Explanation("fact", self._show(bound), _TRUE)
+            elif type(bound) is Atom:
+                if not bound.predicate.startswith(AUXILIARY):
+                    yield self._step(self._completed(bound, level))
+            elif not _is_made_up(condition):
+                shown = _bound(condition, instance.bindings)
+                yield Explanation("holds", self._wording.condition(shown), instance.truth)
+
+    # Wording
+
+    def _remark(self, kind: Kind, text: str, rule: DefeasibleRule, truth: Truth) -> Explanation:
+        return Explanation(kind, text, truth, rule=rule.name, position=rule.position)
+
+    def _show(self, atom: Atom) -> str:
+        if atom.predicate not in (INSTANCE, PROPERTY):
+            return self._plain.atom(atom)
+        subject, *rest = (
+            term[max(map(term.rfind, "#/")) + 1 :] if type(term) is Iri else self._plain.term(term)
+            for term in atom.args
+        )
+        return " ".join(
+            [subject, "is of the class" if atom.predicate == INSTANCE else "has", *rest]
+        )
+
+
+def _title(rule: DefeasibleRule) -> str:
+    if rule.origin is not None and rule.origin.kind == "fact":
+        return "a conflicting fact"
+    name = rule.name or f"on line {rule.position.line if rule.position else '?'}"
+    noun = _NOUNS.get(rule.kind, "" if rule.name and " " not in name else "the rule")
+    title = f"{noun} {name}".lstrip()
+    return title if rule.origin is None else f"{title} (for a conflicting literal)"
+
+
+def _alternatives(condition: Condition) -> list[list[Condition]]:
+    bodies: list[list[Condition]] = [[]]
+    for part in conjuncts(condition):
+        if type(part) is Or or type(part) is Exists:
+            branches = part.conditions if isinstance(part, Or) else (part.condition,)
+            tails = [tail for branch in branches for tail in _alternatives(branch)]
+            bodies = [body + tail for body in bodies for tail in tails]
+        else:
+            for body in bodies:
+                body.append(part)
+    return bodies
+
+
+def _bound(condition: Any, bindings: dict[str, Value]) -> Any:
+    def settled(node: Record) -> object:
+        is_known = type(node) is Field and node.variable and node.variable.name in bindings
+        return node.variable if is_known else node  # type: ignore[attr-defined]
+
+    return substitute(rewrite(condition, settled), bindings) if bindings else condition
+
+
+def _is_made_up(condition: Condition) -> bool:
+    """Whether a reader or a pass added this, so that it would tell the author nothing."""
+    if type(condition) is Unify:
+        return type(condition.right) is Variable
+    return type(condition) is Test and all(
+        name.startswith("name#") for name in variables(condition)
+    )
