@@ -18,6 +18,7 @@ from ..model.program import (
     Rule,
     Statement,
     Template,
+    Theory,
 )
 from ..model.record import Record, walk
 from ..model.sandbox import Sandbox
@@ -191,7 +192,7 @@ class Engine(Querier):
             if isinstance(statement, Command):
                 self._needs_reset |= statement.declares
                 return self.evaluate(statement.term)
-            if not isinstance(statement, Mutex | Query):
+            if not isinstance(statement, Mutex | Theory | Query):
                 self.define(statement)
         except Error as error:
             error.position = error.position or statement.position

@@ -152,7 +152,9 @@ class Reasoner:
             self.engine.track_changes()
         batches = [] if self._unreported is None else self._unreported
         firings = 0
-        transitions = [] if is_first and not has_effects else self._transitions(self.engine.changes())
+        transitions = (
+            [] if is_first and not has_effects else self._transitions(self.engine.changes())
+        )
         while True:
             batches.append(transitions)
             if not has_effects:
@@ -218,7 +220,7 @@ class Reasoner:
         if self._unreported is None:
             return None
         self._knowledge.solve()
-        self._unreported.append(transitions := self._transitions())
+        self._unreported.append(transitions := self._transitions(self.engine.changes()))
         if self._effectors:
             self._effectors.notice(transitions, self.rows)
         return netted(t for batch in self._unreported for t in batch)
