@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .checking import check as check
+    from .data import Table as Table
     from .engine import Limits as Limits
     from .facts import Fact as Fact
     from .loading import load as load
@@ -53,6 +54,7 @@ _HOMES = {
     "Session": "session",
     "String": "model.terms",
     "Symbol": "model.terms",
+    "Table": "data",
     "Truth": "model.terms",
     "check": "checking",
     "load": "loading",

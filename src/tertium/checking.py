@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .engine import Limits
-from .loading import File, Loader, Options, Python, loader_for, source_of
+from .loading import Data, File, Loader, Options, Python, loader_for, name_of
 from .model.errors import Diagnostic, Error
 from .model.program import Command, Program, Statement
 from .model.record import replace
@@ -18,21 +18,20 @@ _MOST_FAULTS = 100
 _MOST_SECONDS = 60
 
 
-def check(*files: File | Python, **options: Unpack[Options]) -> list[Diagnostic]:
+def check(*files: File | Python | Data, **options: Unpack[Options]) -> list[Diagnostic]:
     """Every error and warning, in the order of the files and lines. Takes what `load` takes."""
     loader, others = loader_for(files, options, keep_going=True)
     found: list[Diagnostic] = []
     names = []
     for file in others:
         try:
-            source = source_of(file)
-            names.append(source.name)
-            loader.read(source)
+            names.append(name_of(file))
+            loader.take(file)
         except Error as error:
             found.append(_diagnostic("unreadable", error))
     found += loader.reading.earlier.diagnostics
     try:
-        found += _analysed(loader, loader.program())
+        found += _analysed(loader, loader.with_data())
     except Error as error:
         found.append(_diagnostic("error", error))
 

@@ -110,6 +110,18 @@ _MARKS = (
 )
 
 
+def is_table(item: object) -> bool:
+    """Whether `item` is a `Table` or a data frame. Finding out imports no library."""
+    cls = type(item)
+    if cls.__module__ == "tertium.data":
+        return True
+    if not hasattr(cls, "columns") and not hasattr(cls, "schema"):
+        return False
+    from .translators.tables import frame_library
+
+    return frame_library(item) is not None
+
+
 def is_object(item: object) -> bool:
     """Whether `item` is for `tertium.rules`, which is imported only for those who use it."""
     cls = type(item)

@@ -19,7 +19,7 @@ COUNTS = "counts"
 
 
 def check_format(name: str) -> None:
-    known = [COUNTS, *(row.name for row in translators.FORMATS.values() if row.show)]
+    known = [COUNTS, *(row.name for row in translators.FORMATS.values() if row.show or row.tabular)]
     if name not in known:
         hint = near_spelling(str(name), known) or f"choose from {', '.join(known)}"
         raise InputError(f"results cannot be shown as {name}", hint=hint)

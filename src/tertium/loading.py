@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import ModuleType
-from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypedDict, get_args
+from typing import IO, TYPE_CHECKING, Any, Protocol, TypeAlias, TypedDict, get_args
 
 from . import translators
 from .engine import Limits
+from .facts import is_table
 from .model.collector import collector_paused
 from .model.errors import InputError, near_spelling
 from .model.program import Program, Rule, Semantics, Theory
@@ -18,15 +19,25 @@ from .model.sandbox import Sandbox
 from .model.source import Source
 from .rulebase import RuleBase, check_limits
 from .texts import adapted, graph_source, is_graph
+from .translators import Format
 from .translators.decoding import decode, from_text, read_source
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from . import rules
+    from .data import Table
 
 File: TypeAlias = "str | os.PathLike[str] | IO[str] | IO[bytes]"
+Data: TypeAlias = "Table | Frame"
 Python: TypeAlias = "rules.Rule[..., Any] | rules.Mutex | type | ModuleType | Sequence[Python]"
+
+
+class Frame(Protocol):
+    """A table of pandas, polars or Arrow."""
+
+    @property
+    def columns(self) -> Any: ...
 
 
 class Options(TypedDict, total=False):
@@ -59,11 +70,11 @@ class Options(TypedDict, total=False):
     query: str | bool | None
 
 
-def load(*files: File | Python, **options: Unpack[Options]) -> RuleBase:
+def load(*files: File | Python | Data, **options: Unpack[Options]) -> RuleBase:
     """One rule base from paths or open files, each in whatever language, and from rules in Python,
-    modules of them, and classes of facts. See `Options`."""
+    modules of them, and classes of facts. Tables and frames give facts. See `Options`."""
     loader, others = loader_for(files, options)
-    return _load(loader, map(source_of, others))
+    return _load(loader, others)
 
 
 def loads(
@@ -92,11 +103,17 @@ def _is_python(item: object) -> bool:
     return isinstance(item, type | ModuleType) or hasattr(type(item), "__rule__")
 
 
-def _load(loader: Loader, sources: Iterable[Source]) -> RuleBase:
+def _load(loader: Loader, files: Iterable[File | Source]) -> RuleBase:
     with collector_paused():
-        for source in sources:
-            loader.read(source)
-        return loader.build(loader.program())
+        for file in files:
+            loader.take(file)
+        return loader.build(loader.with_data())
+
+
+def name_of(file: object) -> str:
+    if isinstance(file, str | os.PathLike):
+        return os.fsdecode(file)
+    return "" if is_table(file) else str(getattr(file, "name", "<file>"))
 
 
 def source_of(file: File) -> Source:
@@ -166,10 +183,39 @@ class Loader:
         self.options = options
         self.reading = replace(_reading_for(options), keep_going=keep_going)
         self.parts: list[Program] = []
+        self._tables: list[tuple[object, str | None]] = []
 
-    def read(self, source: Source) -> None:
-        name = self.options.get("format")
-        language = translators.named(name) if name else translators.detect(source)
+    def take(self, file: File | Source) -> None:
+        """Reads rules now, and keeps data until their templates are known."""
+        if is_table(file):
+            self._tables.append((file, None))
+            return
+        told = self._told(name_of(file))
+        # A file in JSON may hold rules, so it has to be looked into.
+        if told and told.tabular and not told.recognise:
+            self._tables.append((file, told.name))
+        else:
+            self.read(file if isinstance(file, Source) else source_of(file), told)
+
+    def _told(self, name: str) -> Format | None:
+        """The option `format` names a language for rules or a format for data, and leaves the
+        files of the other sort to their suffixes."""
+        suffix, format = os.path.splitext(name)[1].lower(), self.options.get("format")
+        own = [row for row in translators.FORMATS.values() if suffix in row.suffixes]
+        if format:
+            chosen = translators.named(format)
+            if not own or chosen in own or any(row.tabular for row in own) == chosen.tabular:
+                return chosen
+        return own[0] if len(own) == 1 else None
+
+    def read(self, source: Source, language: Format | None = None) -> None:
+        language = language or self._told(source.name) or translators.detect(source)
+        if language.tabular:
+            from .translators.jsonform import holds_rules
+
+            if language.name != "json" or not holds_rules(source):
+                self._tables.append((source, language.name))
+                return
         part = language.read(source, self.reading)
         self.parts.append(part)
         self.reading = replace(self.reading, earlier=self.reading.earlier.merged(part))
@@ -184,6 +230,14 @@ class Loader:
         for part in parts:
             whole = whole.merged(adapted(part, whole))
         return whole
+
+    def with_data(self) -> Program:
+        """The `program`, and the facts of the tables."""
+        if not self._tables:
+            return self.program()
+        from .data import with_tables
+
+        return with_tables(self.program(), self._tables)
 
     def build(self, program: Program) -> RuleBase:
         return self.builds(

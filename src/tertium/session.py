@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 from . import translators
 from .engine import Engine, Limits, Profile
-from .facts import Fact, fact_of, is_object
+from .facts import Fact, fact_of, is_object, is_table
 from .model.conditions import Atom, Condition
 from .model.errors import Diagnostic, InputError, near_spelling
 from .model.program import Command, Facts, Mutex, Program, Query, Rule, Statement, Theory
@@ -22,7 +23,6 @@ from .texts import conjuncts, graph_source, is_graph, read_addition, read_goal
 from .translators import Format
 
 if TYPE_CHECKING:
-    from os import PathLike
     from typing import TextIO
 
     import rdflib
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from .rules.memory import Handle, Memory
     from .wfs.explanation import Explanation
 
-#: A `Fact`, source text, an object of the caller's, a rule in Python, or an iterable of these.
+#: A `Fact`, source text, a table, a caller's object, a rule in Python, or an iterable of these.
 Item: TypeAlias = object
 #: Conclusions of one predicate that are all true, or all undefined.
 Group: TypeAlias = tuple[str, Truth, list[Row]]
@@ -223,18 +223,16 @@ class Session(ABC):
         goals = self._goals if query is None else [self._goal(query, None)]
         if format == listing.COUNTS and not goals:
             return listing.count_lines(self.counts(derived=derived))
-        groups: Iterable[Group]
-        if not goals:
-            groups = self._everything(derived)
-        elif whole := listing.whole_predicate(goals):
-            groups = self._extension(*whole, derived)
-        else:
-            groups = self._matching(goals, derived)
+        groups = self._conclusions(goals, derived)
         format = format or self._result_format()
         if format in translators.LINKED:
             from .justifying import as_n3
 
             return as_n3(self._engine, self._reading, groups, justified=format == "air")
+        if format in translators.FORMATS and translators.FORMATS[format].tabular:
+            from .exporting import text_of
+
+            return text_of(self, groups, goals, format)
         text = listing.lines(groups, format)
         if format == "swsl":
             for goal in filter(listing.matches_no_conclusion, goals):
@@ -246,6 +244,39 @@ class Session(ABC):
         from rdflib import Graph
 
         return Graph().parse(data=self.dumps("nt", derived=derived), format="nt")
+
+    def dump(
+        self,
+        path: str | PathLike[str],
+        format: str | None = None,
+        *,
+        query: str | None = None,
+        derived: bool = False,
+    ) -> None:
+        """Writes what `dumps` gives, or xlsx or Parquet, by default as the suffix says. If that
+        fails, a file that was there is left whole."""
+        from . import exporting
+        from .files import write_atomically
+
+        format = exporting.format_for(path, format)
+        if format in exporting.BINARY:
+            goals = self._goals if query is None else [self._goal(query, None)]
+            content = exporting.bytes_of(self, self._conclusions(goals, derived), goals, format)
+        else:
+            text = self.dumps(format, query=query, derived=derived)
+            content = text.encode("utf-8", "surrogateescape")
+            # Without the mark, Excel takes UTF-8 for a code page.
+            if format in ("csv", "tsv") and not text.isascii():
+                content = "\ufeff".encode() + content
+        write_atomically(path, content)
+
+    def frame(
+        self, predicate: str | type, library: str = "pandas", *, derived: bool = False
+    ) -> Any:
+        """The facts of a predicate or class as a frame of "pandas", "polars" or "arrow"."""
+        from .exporting import frame_of
+
+        return frame_of(self, predicate, library, derived)
 
     def violations(self, *, signatures: bool = True) -> list[Diagnostic]:
         """The constraints of the rule base that the model breaks, and the frames' signatures."""
@@ -337,6 +368,10 @@ class Session(ABC):
         if isinstance(item, Fact):
             lists = self._lists
             yield item if lists is None else fact_of(item.predicate, lists.inward(item._row))
+        elif is_table(item) or isinstance(item, PathLike):
+            from .data import addition
+
+            yield addition(self, item, format)
         elif isinstance(item, str):
             statements = read_addition(item, self._reading, format).statements
             if declared := tuple(filter(_declares, statements)):
@@ -386,6 +421,15 @@ class Session(ABC):
     def _own_format(self) -> Format:
         own = translators.named(self._reading.earlier.language or "swsl")
         return own if own.show else translators.named("swsl")
+
+    def _conclusions(self, goals: Sequence[Condition], derived: bool) -> Iterable[Group]:
+        from .listing import whole_predicate
+
+        if not goals:
+            return self._everything(derived)
+        if whole := whole_predicate(goals):
+            return self._extension(*whole, derived)
+        return self._matching(goals, derived)
 
     def _everything(self, derived: bool) -> Iterator[Group]:
         for predicate, pair in self.counts(derived=derived).items():

@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from typing import TypeAlias
 
 from .engine import Engine
-from .facts import Fact
+from .facts import Fact, fact_of
 from .model.actions import Assert, Block
 from .model.conditions import Atom
 from .model.context import FactAddress
@@ -22,11 +22,11 @@ from .model.record import replace
 from .model.terms import Multifield
 from .session import no_such_rule
 
-_Step: TypeAlias = Fact | Atom | Statement
+_Step: TypeAlias = Fact | Atom | Table | Statement
 
 
 def update(engine: Engine, added: list[Statement | Fact], removed: list[Statement | Fact]) -> None:
-    coming = list(_steps(engine, added))
+    coming = list(_steps(engine, added, in_bulk=not removed))
     staying = {_key(engine, step) for step in coming}
     going = [_target(engine, step) for step in _steps(engine, removed)]
     with ExitStack() as undo:
@@ -59,7 +59,7 @@ def _add(engine: Engine, steps: list[_Step], undo: ExitStack) -> None:
         for step in steps:
             if isinstance(step, Fact):
                 engine.add(step.predicate, step._row)
-            elif isinstance(step, Atom):
+            elif isinstance(step, Atom | Table):
                 engine.add_facts([step])
             elif isinstance(step, Command):
                 engine.execute(step)
@@ -77,18 +77,33 @@ def _add(engine: Engine, steps: list[_Step], undo: ExitStack) -> None:
         undo.callback(withdraw)
 
 
-def _steps(engine: Engine, items: Iterable[Statement | Fact]) -> Iterator[_Step]:
+def _steps(
+    engine: Engine, items: Iterable[Statement | Fact], in_bulk: bool = False
+) -> Iterator[_Step]:
     """Facts one by one, with their expressions evaluated. A named group also stands for itself."""
     for item in items:
         if isinstance(item, Facts):
             if item.name is not None:
                 yield item
             for part in item.facts:
-                yield from part.atoms() if isinstance(part, Table) else [_ground(engine, part)]
+                if not isinstance(part, Table):
+                    yield _ground(engine, part)
+                elif not part.from_python:
+                    yield from part.atoms()
+                elif in_bulk:
+                    yield part
+                else:
+                    yield from _facts_of(part)
         elif isinstance(item, Command) and (atoms := _asserted(item)):
             yield from (_ground(engine, atom) for atom in atoms)
         else:
             yield item
+
+
+def _facts_of(table: Table) -> Iterator[Fact]:
+    for row in table.rows:
+        named = dict(zip(table.slots, row, strict=False))
+        yield fact_of(table.predicate, named or row)
 
 
 def _asserted(command: Command) -> list[Atom]:

@@ -8,7 +8,8 @@ import sys
 
 import tertium
 
-from ..loading import File, Options
+from ..loading import Data, File, Options
+from ..translators import named
 from .process import note
 
 
@@ -47,8 +48,17 @@ def add_limit_options(parser: argparse.ArgumentParser) -> None:
     add("--max-term-depth", type=_count, metavar="N", help="nesting of a derived term")
 
 
-def files(args: argparse.Namespace) -> list[File]:
-    return [sys.stdin.buffer if name == "-" else name for name in args.files]
+def files(args: argparse.Namespace) -> list[File | Data]:
+    return [_file(name, args.language) for name in args.files]
+
+
+def _file(argument: str, language: str | None) -> File | Data:
+    """NAME=FILE is a table of the facts NAME, unless there is a file called just that."""
+    name, _, path = argument.partition("=")
+    if not name or not path or os.sep in name or os.path.exists(argument):
+        return sys.stdin.buffer if argument == "-" else argument
+    format = language if language and named(language).tabular else None
+    return tertium.Table(name, sys.stdin.buffer if path == "-" else path, format=format)
 
 
 def load_options(args: argparse.Namespace) -> Options:

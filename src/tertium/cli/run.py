@@ -16,9 +16,8 @@ from .process import deep_recursion, note
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_program_options(parser)
     add = parser.add_argument
-    add(
-        "--format", type=str.lower, metavar="F", help="print the result in a language, or as counts"
-    )
+    add("--format", type=str.lower, metavar="F", help="the result as a language, a table or counts")
+    add("-o", "--output", metavar="FILE", help="write the result to FILE, as its suffix says")
     add("--query", metavar="GOAL", help="print only the conclusions that match GOAL")
     add("--derived", action="store_true", help="leave out the facts that were given")
     add("--entails", metavar="FILE", help="end with status 1 unless FILE's condition comes true")
@@ -28,7 +27,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    if args.format:
+    output = None if args.output == "-" else args.output
+    if output or args.format in ("xlsx", "parquet"):
+        from ..exporting import format_for
+
+        if not output:
+            raise tertium.InputError(f"{args.format} is no text", hint="write it with -o FILE")
+        format_for(output, args.format)
+    elif args.format:
         from ..listing import check_format
 
         check_format(args.format)
@@ -48,7 +54,9 @@ def main(args: argparse.Namespace) -> int:
             from .stats import report
 
             note(report(session, loaded - began, time.perf_counter() - loaded))
-    if format := args.format or rules.result_format:
+    if output:
+        session.dump(output, args.format, derived=args.derived)
+    elif format := args.format or rules.result_format:
         sys.stdout.write(session.dumps(format, derived=args.derived))
     for violation in session.violations(signatures=False):
         note(replace(violation, is_error=False))

@@ -58,3 +58,12 @@ def declared(annotation: Any) -> Declared:
         return declared(annotation.__supertype__)
     cls = origin or annotation
     return Declared(cls, False) if isinstance(cls, type) and cls not in (Any, object) else UNKNOWN
+
+
+def element(annotation: Any) -> type | None:
+    """The one class of a collection's items, as in `list[date] | None`."""
+    args = [arg for arg in get_args(annotation) if arg not in (type(None), ...)]
+    if get_origin(annotation) in (Annotated, typing.Union, types.UnionType):
+        return element(args[0])
+    classes = {declared(arg).cls for arg in args}
+    return classes.pop() if len(classes) == 1 else None

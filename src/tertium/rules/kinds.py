@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 
 from ..facts import Fact, fact_of
 from ..model.errors import InputError, near_spelling
-from .hints import UNKNOWN, Declared, annotations_of, declared
+from .hints import UNKNOWN, Declared, annotations_of, declared, element
 
 #: Each field of a class, with a function that gives its default, if it has one.
 Defaults = dict[str, Callable[[], Any] | None]
@@ -74,6 +74,9 @@ class Kind:
 
     def type_of(self, field: str) -> Declared:
         return self.types.get(field, UNKNOWN)
+
+    def element_of(self, field: str) -> type | None:
+        return element(self._annotations().get(field))
 
     @cached_property
     def parent(self) -> Kind | None:

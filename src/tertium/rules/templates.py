@@ -11,9 +11,12 @@ from .values import RESERVED, freeze, key_of
 
 
 class FieldSlot(Slot):
-    """`cls` is the type that the field declares, for those who read data into it."""
+    """`cls` is the type that the field declares, and `element` that of a collection's items, for
+    those who read data into it."""
 
     cls: type | None = None
+    optional: bool = True
+    element: type | None = None
 
 
 def templates_for(
@@ -49,6 +52,8 @@ def _slot(kind: Kind, name: str, cons_lists: bool) -> Slot:
         default=key_of(value) if type(value) is str and value in RESERVED else value,
         required=default is None,
         cls=cls,
+        optional=optional,
+        element=kind.element_of(name) if cls in (list, tuple, set, frozenset) else None,
     )
 
 

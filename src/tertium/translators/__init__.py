@@ -62,6 +62,8 @@ class Format(Record):
     quiet: bool = False
     keeps_bytes: bool = False
     cons_lists: bool = False
+    #: It holds rows of facts, which are read once all the rules are, and results too.
+    tabular: bool = False
     defeasible: bool = False
 
     def function(self, role: str) -> Callable[..., Any]:
@@ -205,12 +207,20 @@ _ROWS = (
         opening="<",
         marks=r"<(?:\w+:)?RDF\s",
     ),
+    Format("csv", ".tables", (".csv",), tabular=True),
+    Format("tsv", ".tables", (".tsv", ".tab"), tabular=True),
+    Format("xlsx", ".tables", (".xlsx", ".xlsm", ".xls"), tabular=True),
+    Format("parquet", ".tables", (".parquet", ".pq"), tabular=True),
+    Format("jsonl", ".tables", (".jsonl", ".ndjson"), recognise="recognise_json", tabular=True),
     Format(
         "json",
-        ".jsonform",
+        ".tables",
         (".json",),
-        writer="write",
-        marks=r'"format"\s*:\s*"tertium-rules"',
+        reader="read_json",
+        writer=".jsonform:write",
+        opening=r'\{\s*"(?:format|\$schema)"\s*:|\[\s*\{\s*"',
+        recognise="recognise_json",
+        tabular=True,
     ),
     _N3,
     replace(_N3, name="air", suffixes=(".air",), opening=None),
@@ -256,12 +266,12 @@ _ROWS = (
     Format(
         "dfl",
         ".dfl",
-        (".dfl",),
+        (".dfl", ".xml"),
         writer="write",
         goal="read_goal",
         show="show",
-        opening=r">>|[-=~]>|\w+\s*:",
-        marks=r"(?m)^\s*(?:>>|(?:\w+\s*:[-\w\s,]*)?[=~]>[-\w ]+$)",
+        opening=r"<|>>|[-=~]>|\w+\s*:",
+        marks=r"(?m)^\s*(?:>>|(?:\w+\s*:[-\w\s,]*)?[=~]>[-\w ]+$|<theory\b)",
         defeasible=True,
     ),
     Format("python", "tertium.rules.callbacks", reader=None, library="library"),

@@ -25,18 +25,22 @@ def read_source(path: str, name: str | None = None) -> Source:
     try:
         with open(path, "rb") as file:
             data = file.read()
-    except FileNotFoundError:
-        raise InputError(f"{name}: no such file", hint=_similar_file(path)) from None
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or str(error)
-        raise InputError(f"{name}: {reason.lower()}") from None
+        raise unreadable(path, name, error) from None
     return decode(data, name)
+
+
+def unreadable(path: str, name: str, error: Exception) -> InputError:
+    if isinstance(error, FileNotFoundError):
+        return InputError(f"{name}: no such file", hint=_similar_file(path))
+    reason = getattr(error, "strerror", None) or str(error)
+    return InputError(f"{name}: {reason.lower()}")
 
 
 def decode(data: bytes, name: str) -> Source:
     """Bytes that are no UTF-8 become lone surrogates, which `surrogateescape` writes back as
     they were. That is what CLIPS does with a legacy code page; `as_unicode` is for the others."""
-    encoding, start = _encoding(data)
+    encoding, start = sniff_encoding(data)
     try:
         text = data[start:].decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError as error:
@@ -82,7 +86,7 @@ def as_unicode(source: Source) -> tuple[Source, tuple[Diagnostic, ...]]:
     return source, (warning,)
 
 
-def _encoding(data: bytes) -> tuple[str, int]:
+def sniff_encoding(data: bytes) -> tuple[str, int]:
     """The encoding, and where the text starts."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):

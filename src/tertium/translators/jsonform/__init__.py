@@ -8,11 +8,19 @@ text              parsing, positions and layout
 
 from __future__ import annotations
 
+import re
+
 from ...model.program import Program
 from ...model.reading import Reading
 from ...model.source import Source
 
 FORMAT = "tertium-rules"
+_MARK = rf'"format"\s*:\s*"{FORMAT}"'
+
+
+def holds_rules(source: Source) -> bool:
+    """Whether a JSON file has rules, and not rows."""
+    return FORMAT in source.text and re.search(_MARK, source.text) is not None
 
 
 def read(source: Source, reading: Reading) -> Program:

@@ -33,7 +33,7 @@ class Encoder:
         self._shared: dict[int, tuple[int, object]] = {}
 
     def encode(self, node: Any) -> Any:
-        kind = type(node)
+        kind: type = type(node)
         if kind is str or kind is bool or node is None:
             return node
         if kind is int and abs(node) <= SAFE_INTEGER:

@@ -156,7 +156,7 @@ def defaults_of(name: str) -> dict[str, Any]:
     """The fields that a file may leave out."""
     cls = class_of(name)
     if issubclass(cls, tuple):
-        return dict(cls._field_defaults)  # type: ignore[attr-defined]
+        return dict(cls._field_defaults)
     if not hasattr(cls, "_compared"):
         return {}
     return {field: getattr(cls, field) for field in FIELDS[name] if hasattr(cls, field)}

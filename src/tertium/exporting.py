@@ -1,0 +1,93 @@
+"""A session's conclusions as tables: text, files and frames."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from . import listing, translators
+from .model.conditions import Atom, Condition
+from .model.errors import InputError
+from .model.terms import Truth
+from .texts import conjuncts
+from .translators.tables import results
+
+if TYPE_CHECKING:
+    from .session import Group, Session
+
+BINARY = ("xlsx", "parquet")
+
+
+def format_for(path: str | os.PathLike[str], format: str | None) -> str | None:
+    """`format`, or else the one that the suffix stands for. It is checked before any work."""
+    suffix = os.path.splitext(path)[1].lower()
+    rows = [row for row in translators.FORMATS.values() if suffix in row.suffixes]
+    format = format or next((row.name for row in rows if row.show or row.tabular), None)
+    if format is not None:
+        listing.check_format(format)
+    if format in BINARY:
+        from .translators.tables.batches import optional
+
+        optional("openpyxl" if format == "xlsx" else "pyarrow", format)
+    return format
+
+
+def text_of(
+    session: Session, groups: Iterable[Group], goals: Sequence[Condition], format: str
+) -> str:
+    if format in BINARY:
+        raise InputError(f"{format} is no text", hint="write it with -o FILE, or session.dump")
+    found = exported(session, groups)
+    if format == "json":
+        return results.json_document(found)
+    return results.RowStream(format, () if found else _columns(session, goals)).text(found)
+
+
+def bytes_of(
+    session: Session, groups: Iterable[Group], goals: Sequence[Condition], format: str
+) -> bytes:
+    found = exported(session, groups)
+    columns = () if found else _columns(session, goals)
+    if format == "parquet":
+        from .translators.tables.frames import write_parquet
+
+        return write_parquet(results.sheet_of(found, columns))
+    from .translators.tables.workbooks import write
+
+    return write(results.sheets_of(found) or [results.sheet_of(found, columns)])
+
+
+def frame_of(session: Session, predicate: str | type, library: str, derived: bool) -> Any:
+    from .translators.tables import frames
+
+    if not isinstance(predicate, str):
+        from .rules.kinds import kind_of
+
+        predicate = kind_of(predicate).predicate
+    truths = (Truth.TRUE, Truth.UNDEFINED)
+    found = exported(
+        session, [(predicate, t, session._rows(predicate, t, derived)) for t in truths]
+    )
+    columns = () if found else _columns(session, [Atom(predicate)])
+    return frames.frame_of(results.sheet_of(found, columns), library)
+
+
+def exported(session: Session, groups: Iterable[Group]) -> list[Group]:
+    """In the order of the predicates' names, with the objects inside Python's facts as dicts."""
+    found = sorted([group for group in groups if group[2]], key=lambda group: group[0])
+    if "python" not in session._engine.state and session._reading.earlier.language is not None:
+        return found
+    from .rules.cells import opened
+
+    return [(predicate, truth, list(map(opened, rows))) for predicate, truth, rows in found]
+
+
+def _columns(session: Session, goals: Sequence[Condition]) -> list[str]:
+    """The header of a result that has no rows."""
+    match [part for goal in goals for part in conjuncts(goal) if type(part) is Atom]:
+        case [Atom(predicate, args, slots)]:
+            if template := session._engine.template(predicate):
+                return [slot.name for slot in template.slots]
+            return list(dict(slots)) or [f"_{place + 1}" for place in range(len(args))]
+    return []
