@@ -151,6 +151,11 @@ class RuleBase:
             # It holds the model as it is, so nothing need be adapted.
             compiled = self._prototype._compiled() if compile else program
             return str(write(replace(compiled, language=program.language)))
+        if target.clauses:
+            from .translating import clauses_of, takes_clauses
+
+            if takes_clauses(self, target):
+                return str(write(clauses_of(self, target)))
         if target.production and self.semantics == "well-founded":
             program = as_productions(self._prototype._compiled())
         elif compile or (_is_defeasible(program) and not target.defeasible):
@@ -191,7 +196,26 @@ class RuleBase:
                 return list(to_logic.differences(plan))
         if target == "json":
             return []
+        if translators.named(target).clauses:
+            from . import translating
+
+            if translating.takes_clauses(self, translators.named(target)):
+                return translating.differences(self, translators.named(target))
         return [*differences(program, target), *between_dialects(program, target)]
+
+    def graph(self, format: str = "dot", *, compile: bool = False) -> str:
+        """How the predicates depend on each other, with their strata and the cycles through
+        negation, as "dot", "svg" or "text". `compile` is as for `dumps`."""
+        from .drawing import DRAWINGS
+        from .wfs.dependencies import Dependencies
+
+        if format not in DRAWINGS:
+            hint = f"choose from {', '.join(DRAWINGS)}"
+            raise InputError(f"a graph cannot be drawn as {format}", hint=hint)
+        program = self._description[0].earlier
+        compile = compile or _is_defeasible(program)
+        program = self._prototype._compiled() if compile else program
+        return DRAWINGS[format](Dependencies(program, as_written=not compile))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RuleBase, self._description

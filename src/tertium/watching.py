@@ -11,6 +11,7 @@ from .model.context import Activation, FactAddress
 from .model.rows import row_of
 from .model.terms import Truth
 from .wfs.changes import Transition, netted
+from .wfs.names import AUXILIARY
 
 
 def _watch_facts(
@@ -35,6 +36,8 @@ def trace(
     listener: Callable[[str], object],
 ) -> None:
     def fire(activation: Activation, number: int) -> None:
+        if activation.rule.startswith(AUXILIARY):
+            return
         facts = ",".join("*" if fact is None else f"f-{fact.index}" for fact in activation.facts)
         listener(f"FIRE {number} {activation.rule}: {facts or '*'}")
 
@@ -49,14 +52,14 @@ class Journal:
     """The facts that came and went."""
 
     def __init__(self, engine: Engine, hidden: Container[str]) -> None:
-        self._entries: list[Transition] = []
+        self.entries: list[Transition] = []
         _watch_facts(engine, hidden, self._note)
 
     def _note(self, _: int, atom: Atom, comes: bool) -> None:
         old, new = (Truth.FALSE, Truth.TRUE) if comes else (Truth.TRUE, Truth.FALSE)
-        self._entries.append((*row_of(atom), old, new))
+        self.entries.append((*row_of(atom), old, new))
 
     def take(self) -> list[Transition]:
         """The net changes since the last call."""
-        entries, self._entries = self._entries, []
+        entries, self.entries = self.entries, []
         return netted(entries)

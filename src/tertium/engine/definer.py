@@ -207,7 +207,8 @@ class Definer(Host):
             return
         catalog = self._own_catalog()
         if kind is Rule:
-            productions = catalog.productions[name]
+            # Copies of a catalog share its lists.
+            productions = catalog.productions[name] = catalog.productions[name].copy()
             while productions:
                 self._check_changeable()
                 self._remove_rule(productions.pop())

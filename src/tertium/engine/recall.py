@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from io import StringIO
 from typing import Any
 
+from ..model.errors import ActionError
 from ..model.program import Definition, Facts, Function, GlobalVariable, Module, Rule, Template
+from ..model.sandbox import Sandbox
 from .engine import Engine
 
 #: Each after those that it needs.
@@ -34,18 +38,28 @@ def recall(
         if not all(_begins(engine, kind, saved) for kind in ALL):
             engine.clear()
             engine._wipe(1)
+    # A rule that begins with a test evaluates it at once. That must leave no trace.
+    sandbox, state = engine.sandbox, engine._state
+    engine.sandbox, engine._state = Sandbox((), (), (), StringIO(), StringIO(), StringIO()), None
     engine._recalled = dict(values)
     try:
         for name, definition in saved:
             if engine.definitions(type(definition)).get(name) is not definition:
-                engine._install(definition, name)
-                if type(definition) is not Rule:
-                    engine._record(definition, name)
+                _define(engine, name, definition)
             if definition.name is None:
                 catalog = engine._own_catalog()
                 catalog.unnamed = max(catalog.unnamed, int(name))
     finally:
-        engine._recalled = None
+        engine.sandbox, engine._state, engine._recalled = sandbox, state, None
+
+
+def _define(engine: Engine, name: str, definition: Definition) -> None:
+    if type(definition) is Rule:
+        with suppress(ActionError):
+            engine._install(definition, name)
+    else:
+        engine._install(definition, name)
+        engine._record(definition, name)
 
 
 def _begins(engine: Engine, kind: Any, saved: Sequence[tuple[str, Definition]]) -> bool:

@@ -11,6 +11,8 @@ from ..model.program import MAIN, Rule, Statement
 from ..model.terms import Call
 from .callbacks import LIBRARY
 
+KEEPS_MAIN = "python.keeps-main"
+
 
 def focus(engine: Engine, groups: Sequence[str]) -> None:
     known = {MAIN, *(rule.module for rule in engine.definitions(Rule).values())}
@@ -40,6 +42,7 @@ def keep_main(engine: Engine) -> None:
             _put_main_last(alive)
 
     engine.before_run = before_run
+    engine.state[KEEPS_MAIN] = True
 
 
 def _put_main_last(engine: Engine) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from weakref import WeakValueDictionary, ref
 
+from ..engine._kernel import FactAddress as Gone
 from ..facts import Fact, fact_of
 from ..model.context import FactAddress
 from ..model.errors import ActionError, InputError
@@ -42,8 +43,24 @@ class Handle(Generic[_T]):
         row = memory.row_at(self._kind, self._place)
         return None if row is None else memory.build(self._kind, row)
 
+    @property
+    def index(self) -> int | None:
+        """The fact's number, which `Session.handle` takes, also after saving and restoring.
+        The facts of a well-founded model have none."""
+        return None if isinstance(self._place, Fact) else int(self._place.index)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        place = self._place if self.index is None else self.index
+        return _handle_in, (self._session, self._kind, place)
+
     def __repr__(self) -> str:
         return f"<Handle: {self.fact!r}>"
+
+
+def _handle_in(session: Session, kind: Kind, place: Fact | int) -> Handle[Any]:
+    if isinstance(place, Fact):
+        return Memory.of(session).handle_at(kind, place)
+    return Memory.of(session).handle_at(kind, session._engine.address(place) or Gone(place))
 
 
 class Memory:
@@ -80,6 +97,21 @@ class Memory:
         session = self._session()
         assert session is not None
         return session
+
+    # Copies
+
+    def copy_to(self, session: Session) -> None:
+        other = Memory.of(session)
+        other._kinds, other._checked = self._kinds.copy(), self._checked.copy()
+        other._originals, other._sweep_at = self._originals.copy(), self._sweep_at
+
+    def originals(self) -> tuple[Any, ...]:
+        find, entries = self.session._engine.find, self._originals.items()
+        return tuple([entry for entry in entries if find(entry[0][0], dict(entry[0][1]))])
+
+    def resume(self, originals: Iterable[Any], classes: Iterable[type]) -> None:
+        self._originals.update(originals)
+        self._kinds.update({kind.predicate: kind for kind in map(find_kind, classes) if kind})
 
     # From objects to rows
 
@@ -152,7 +184,7 @@ class Memory:
         find = self.session._engine.find
 
         def is_there(key: tuple[Any, ...]) -> bool:
-            return find(key[0].predicate, dict(key[1])) is not None
+            return find(key[0], dict(key[1])) is not None
 
         # If the latest is not there, it may be part of a batch that is still to be added.
         if is_there(next(reversed(self._originals))):
@@ -278,8 +310,17 @@ class Memory:
             raise InputError(f"{what} is not in the session", hint=None if place else hint)
         return kind, place, row
 
-    def handle(self, item: _T) -> Handle[_T]:
-        kind, place, _ = self._present(item)
+    def handle(self, item: Any) -> Handle[Any]:
+        if isinstance(item, Handle) and item._session is not self.session:
+            item = _handle_in(self.session, *item.__reduce__()[1][1:])
+        elif type(item) is int:
+            address = self.session._engine.address(item) if self.is_production else None
+            if (found := address and self.session._engine._fact(address)) is None:
+                raise InputError(f"there is no fact with the index {item}")
+            return self.handle_at(self._kinds.get(found[0]) or kind_of(found[0]), address)
+        return self.handle_at(*self._present(item)[:2])
+
+    def handle_at(self, kind: Kind, place: Any) -> Handle[Any]:
         if self._handles is None:
             self._handles = WeakValueDictionary()
         return self._handles.setdefault(place, Handle(self.session, kind, place))
@@ -322,7 +363,7 @@ def _is_fact(value: Value) -> bool:
 def _key(kind: Kind, row: _Row) -> tuple[Any, ...]:
     """Empty if some value has no hash."""
     try:
-        return kind, frozenset(row.items())
+        return kind.predicate, frozenset(row.items())
     except TypeError:
         return ()
 

@@ -13,6 +13,8 @@ from ..model.terms import Truth
 
 #: A predicate, a row, its truth before and its truth now.
 Transition: TypeAlias = tuple[str, Row, Truth, Truth]
+#: A predicate, how many effectors it has, and for each true row how many have been called.
+Heard: TypeAlias = tuple[str, int, list[tuple[Row, int]]]
 
 
 class Changes(Sequence[Transition]):
@@ -112,6 +114,25 @@ class Effectors:
                 self._due[key] = (predicate, row, (*earlier, function))
             self._functions[predicate] = (*self._functions.get(predicate, ()), function)
             del self._newcomers[0]
+
+    def heard(self, rows: Callable[[str], list[Row]]) -> Iterator[Heard]:
+        for predicate, functions in self._functions.items():
+            due = (self._due.get(_key(predicate, row), (0, 0, ()))[2] for row in rows(predicate))
+            calls = (len(functions) - len(waiting) for waiting in due)
+            yield predicate, len(functions), list(zip(rows(predicate), calls, strict=True))
+
+    def resume(self, heard: Iterable[Heard], rows: Callable[[str], list[Row]]) -> None:
+        """The first newcomers take the places of a saved session's effectors."""
+        for predicate, number, calls in heard:
+            heirs = [entry for entry in self._newcomers if entry[0] == predicate][:number]
+            for entry in heirs:
+                self._newcomers.remove(entry)
+            functions = self._functions[predicate] = tuple([function for _, function in heirs])
+            made = {_key(predicate, row): count for row, count in calls}
+            for row in rows(predicate):
+                key = _key(predicate, row)
+                if waiting := functions[made.get(key, 0) :]:
+                    self._due[key] = (predicate, row, waiting)
 
     def call(self) -> int:
         """Gives the number of calls."""

@@ -25,6 +25,7 @@ from .changes import Changes, Effectors, Round, Transition, netted
 from .compiler import Compiler
 from .goals import Answer
 from .knowledge import Knowledge
+from .passes import Item
 from .script import Script
 from .sensors import Sensor
 from .storage import Fact
@@ -266,6 +267,13 @@ class Reasoner:
     def compiled(self) -> Program:
         """The ordinary program that is run, with the facts as they are now."""
         return self._script.compiled(self._knowledge, self._started)
+
+    def demanded(self) -> tuple[bool, Sequence[Item] | None]:
+        """Whether rules are evaluated on demand, and if no other pass is at work, what they are."""
+        compiler = self._knowledge.compiler
+        if not any(kind.__name__ == "Demand" for kind in compiler.kinds):
+            return False, None
+        return True, compiler.items() if len(compiler.kinds) == 1 else None
 
     def _whole_model(self) -> list[Transition]:
         return [(*row_of(atom), Truth.FALSE, truth) for atom, truth in self.conclusions()]

@@ -8,7 +8,7 @@ all compiled beforehand, and the commands come after the implied reset.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import groupby, takewhile
 
 from ..model.collector import collector_paused
@@ -82,6 +82,11 @@ class Script:
             knowledge.expect(shapes_of(fact for group in groups for fact in group.facts))
             knowledge.defined_storage.move(knowledge.engine, knowledge.storage)
         knowledge.give_epoch()
+
+    def define_groups(self, names: Container[str], knowledge: Knowledge) -> None:
+        """In place of `start`, for a restored session: only the facts that a reset gives."""
+        groups = [s for s in self._later if type(s) is Facts and (not s.name or s.name in names)]
+        self._define(groups, knowledge)
 
     def _execute(self, statements: Sequence[Statement], knowledge: Knowledge) -> None:
         engine = knowledge.engine

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ....model.errors import ActionError, near_spelling
@@ -19,13 +20,16 @@ Arguments = tuple[Value, ...]
 Frame = tuple[list[Handler], int, Arguments]
 
 
+def get_slot(slot: ClassSlot, world: World, instance: Instance) -> Value:
+    return world.get(instance, slot)
+
+
+def put_slot(slot: ClassSlot, world: World, instance: Instance, *values: Value) -> Value:
+    return world.assign(instance, slot, values)
+
+
 def accessors(slot: ClassSlot) -> list[Handler]:
-    def get(world: World, instance: Instance) -> Value:
-        return world.get(instance, slot)
-
-    def put(world: World, instance: Instance, *values: Value) -> Value:
-        return world.assign(instance, slot, values)
-
+    get, put = partial(get_slot, slot), partial(put_slot, slot)
     handlers = []
     if "read" in slot.facets["create-accessor"]:
         handlers.append(Handler(slot.owner, f"get-{slot.name}", "primary", get))
