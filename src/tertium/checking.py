@@ -58,7 +58,10 @@ def _analysed(loader: Loader, program: Program) -> list[Diagnostic]:
             others = tuple([s for s in program.statements if s is not culprit])
             program = replace(program, statements=others)
         else:
-            return [*faults, *rules.warnings, *_remarks(loader, program)]
+            from .wfs.duplicates import duplicate_warnings
+
+            remarks = [*_remarks(loader, program), *duplicate_warnings(program)]
+            return [*faults, *rules.warnings, *remarks]
     return [*faults, Diagnostic("too-many", f"stopped after {_MOST_FAULTS} errors")]
 
 

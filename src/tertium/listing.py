@@ -19,6 +19,10 @@ COUNTS = "counts"
 
 
 def check_format(name: str) -> None:
+    if name != COUNTS and name not in translators.FORMATS:
+        from .translators.plugins import discover
+
+        discover()
     known = [COUNTS, *(row.name for row in translators.FORMATS.values() if row.show or row.tabular)]
     if name not in known:
         hint = near_spelling(str(name), known) or f"choose from {', '.join(known)}"

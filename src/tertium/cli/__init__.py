@@ -15,6 +15,9 @@ COMMANDS = {
     "check": "list all that is wrong with a program, without running it",
     "translate": "write a program in another language",
     "explain": "say why a conclusion is true, false or undefined",
+    "graph": "draw how the predicates depend on each other",
+    "diff": "compare the conclusions of two rule bases or sets of facts",
+    "formats": "list the languages that can be read and written",
     "shell": "type CLIPS commands at a prompt",
 }
 

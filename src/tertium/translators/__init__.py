@@ -65,6 +65,9 @@ class Format(Record):
     #: It holds rows of facts, which are read once all the rules are, and results too.
     tabular: bool = False
     defeasible: bool = False
+    #: Its writer takes compiled rules. They are "ground" from the facts up, or else may be left
+    #: to wait for their callers: "on-demand".
+    clauses: str | None = None
 
     def function(self, role: str) -> Callable[..., Any]:
         """The function that the field named `role` points to."""
@@ -183,7 +186,42 @@ _ROWS = (
         opening=r"<[?!]|<[\w:]+\s",
         marks=r"""xmlns(?::\w+)?\s*=\s*["'](?:&rif;|http://www.w3.org/2007/rif#)["']""",
     ),
-    Format("asp", ".rif.writing.asp", reader=None, writer="write"),
+    Format(
+        "prolog",
+        ".prolog.reader",
+        (".pl", ".p", ".pro", ".prolog"),
+        writer=".prolog.writer:write",
+        goal="read_goal",
+        show=".prolog.writer:show",
+        full_stop=".",
+        cons_lists=True,
+        opening=r":-\s*[a-z]|[a-z]",
+        marks=r"(?m)^:-\s*(?:table|dynamic|auto_table)\b|^[^?\n]*:-[^?]*?(?:\\\+|\btnot\()",
+        clauses="on-demand",
+    ),
+    Format(
+        "asp",
+        ".asp.reader",
+        (".lp", ".asp", ".sm"),
+        writer=".asp:write",
+        goal="read_goal",
+        show=".asp.writer:show",
+        full_stop=".",
+        cons_lists=True,
+        clauses="ground",
+    ),
+    Format(
+        "kif",
+        ".kif.reader",
+        (".kif",),
+        writer=".kif.writer:write",
+        goal="read_goal",
+        show=".kif.writer:show",
+        cons_lists=True,
+        opening=r"\(",
+        marks=r"(?m)^\((?:<=|=>)\s+\(",
+        clauses="on-demand",
+    ),
     _NT,
     replace(
         _NT,
@@ -260,7 +298,8 @@ _ROWS = (
         show="show",
         opening=r"[(<]",
         marks=r"\((?:(?:defeasible|strict|deductive)rule\s+[^\s(]|import-rdf\s)"
-        r"|\((?<![^\n]\()(?:defeater|defeasible-rule|strict-rule)\s|r(?:uletype|df_import)=",
+        r"|\((?<![^\n]\()(?:defeater|defeasible-rule|strict-rule)\s|rdf_import="
+        r"|ruletype=.[ds]",
         defeasible=True,
     ),
     Format(
@@ -284,6 +323,12 @@ def named(name: str) -> Format:
     """The language of this name, in any letter case."""
     row = FORMATS.get(name.lower()) if isinstance(name, str) else None
     if row is None:
+        from .plugins import discover
+
+        if fault := discover().get(str(name).lower()):
+            raise InputError(fault.message)
+        row = FORMATS.get(str(name).lower())
+    if row is None:
         hint = near_spelling(str(name), FORMATS) or f"choose from {', '.join(FORMATS)}"
         raise InputError(f"there is no language named {name}", hint=hint)
     return row
@@ -293,6 +338,11 @@ def detect(source: Source) -> Format:
     """The language of `source`, told from its suffix and its content."""
     suffix = os.path.splitext(source.name)[1].lower()
     rows = [row for row in FORMATS.values() if suffix in row.suffixes]
+    if suffix and not rows:
+        from .plugins import discover
+
+        discover()
+        rows = [row for row in FORMATS.values() if suffix in row.suffixes]
     if len(rows) == 1:
         return rows[0]
     sample = source.text[:_SAMPLE]

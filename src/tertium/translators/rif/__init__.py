@@ -50,6 +50,6 @@ def differences(program: Program, language: str) -> list[Diagnostic]:
 
 
 def _is_involved(program: Program) -> bool:
-    return program.language in _OWN or any(
+    return program.language in _OWN[:2] or any(
         type(s) is Rule and s.strategy for s in program.statements
     )

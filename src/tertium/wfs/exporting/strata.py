@@ -23,7 +23,7 @@ _HIGHEST_SALIENCE = 10_000
 def as_productions(program: Program) -> Program:
     """`program` is what the passes gave. After a reset and a run, working memory has its true
     atoms, and `undefined p` for each undefined `p`. Effects run once for each true match."""
-    statements = [_plain(s, program.auxiliary) for s in _loadable(program.statements)]
+    statements = [_plain(s, program.auxiliary) for s in loadable(program.statements)]
     rules = [s for s in statements if type(s) is Rule]
     clauses = [(rule, head.predicate) for rule in rules if (head := conclusion(rule))]
     effects = [rule for rule in rules if conclusion(rule) is None]
@@ -82,7 +82,7 @@ def _plain(statement: Statement, auxiliary: frozenset[str]) -> Statement:
     return replace(statement, text=None) if hasattr(statement, "text") else statement
 
 
-def _loadable(statements: tuple[Statement, ...]) -> Iterator[Statement]:
+def loadable(statements: tuple[Statement, ...]) -> Iterator[Statement]:
     """What commands assert becomes facts, and the reset and the run are left to the user."""
     has_run = False
     given: list[Atom] = []

@@ -19,10 +19,10 @@ from ....model.record import Record, identity, replace
 from ....model.source import Position, Source
 from ....model.terms import Call, Compound, InstanceName, Iri, String, Sugar, Value, Variable
 
-HEADING = ";;; Names that stand for others. Tertium restores them when it reads this file."
+_TITLE = " Names that stand for others. Tertium restores them when it reads this file."
+HEADING = f";;;{_TITLE}"
 #: A function whose name begins so is written out in the text, and is a primitive in the model.
 PRIMITIVE = "primitive "
-_ENTRY = ";;;   "
 _FRAMES = {logic.MEMBER: "member of", logic.SUBCLASS: "subclass of", logic.VALUE: "has value"}
 _TEXTS: dict[str, type] = {"iri": Iri, "string": String, "instance": InstanceName}
 
@@ -61,10 +61,10 @@ class Legend:
         self._taken.add(name)
         return name
 
-    def lines(self) -> list[str]:
+    def lines(self, comment: str = ";;;") -> list[str]:
         entries = sorted(self._entries.values(), key=lambda entry: entry[0])
-        lines = [f"{_ENTRY}{name} {json.dumps(_encoded(value))}" for name, value in entries]
-        return [HEADING, *lines] if lines else []
+        lines = [f"{comment}   {name} {json.dumps(_encoded(value))}" for name, value in entries]
+        return [comment + _TITLE, *lines] if lines else []
 
 
 def _texts(node: object) -> Iterator[str]:
@@ -125,14 +125,17 @@ def _decoded(data: Any) -> Value:
     return _TEXTS[tag](content)
 
 
-def restored(program: Program, source: Source) -> Program:
-    """`program`, which was read from `source`, with the names that its legend gives."""
-    meanings = {}
-    offset = source.text.find(HEADING + "\n") + len(HEADING) + 1
-    while source.text.startswith(_ENTRY, offset):
+def meanings_in(source: Source, comment: str = ";;;") -> dict[str, Value]:
+    """What each name in the legend of `source` stands for."""
+    meanings: dict[str, Value] = {}
+    heading, entry = f"{comment}{_TITLE}\n", f"{comment}   "
+    if (offset := source.text.find(heading)) < 0:
+        return meanings
+    offset += len(heading)
+    while source.text.startswith(entry, offset):
         end = source.text.find("\n", offset) + 1 or len(source.text)
         try:
-            name, data = source.text[offset + len(_ENTRY) : end].split(None, 1)
+            name, data = source.text[offset + len(entry) : end].split(None, 1)
             meanings[name] = _decoded(json.loads(data))
         except (ValueError, LookupError, TypeError, RecursionError):
             hint = "it should hold a name, then what that stands for in JSON"
@@ -140,6 +143,12 @@ def restored(program: Program, source: Source) -> Program:
                 "cannot read this entry", Position(source, offset), hint=hint
             ) from None
         offset = end
+    return meanings
+
+
+def restored(program: Program, source: Source) -> Program:
+    """`program`, which was read from `source`, with the names that its legend gives."""
+    meanings = meanings_in(source)
     statements = (_restored(statement, meanings) for statement in program.statements)
     kept = [s for s in statements if type(s) is not Function or not s.name.startswith(PRIMITIVE)]
     hidden = {name for name in meanings.values() if type(name) is str and name.startswith("aux ")}

@@ -1,0 +1,1 @@
+"""The sentences of the Knowledge Interchange Format that are rules."""

@@ -1,0 +1,1 @@
+"""Pure Prolog with tabled negation, as XSB and SWI-Prolog run it."""
