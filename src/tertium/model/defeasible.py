@@ -15,6 +15,9 @@ Kind: TypeAlias = Literal["strict", "defeasible", "defeater", "deductive", "fact
 # RDF as R-DEVICE's rules see it, with what RDF Schema adds.
 INSTANCE = "aux instance"  # resource, class
 PROPERTY = "aux property"  # resource, property, value
+REACHES = "aux reaches"  # resource, what any number of properties lead to from there
+#: The function that tests a resource for a local name, where a prefix is in doubt.
+IS_NAMED = "is-named"
 
 
 class DefeasibleRule(Record):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import cast
 
 from ...model.conditions import And, Atom, Condition
@@ -40,8 +41,7 @@ _UNSUPPORTED = {
 def read(source: Source, reading: Reading) -> Program:
     reader = _Reader(source)
     diagnostics = []
-    offset = 0
-    for line in source.text.split("\n"):
+    for line, offset in _lines(source):
         try:
             reader.line(line, offset)
         except InputError as error:
@@ -50,9 +50,17 @@ def read(source: Source, reading: Reading) -> Program:
             diagnostics.append(
                 Diagnostic("error", error.message, error.position, None, error.hint, True)
             )
-        offset += len(line) + 1
     statements = tuple(reader.statements())
     return Program(statements, "dfl", "well-founded", diagnostics=tuple(diagnostics))
+
+
+def _lines(source: Source) -> Iterator[tuple[str, int]]:
+    if re.match(r"\s*<", source.text):
+        from . import markup
+
+        return markup.lines(source)
+    lines = source.text.split("\n")
+    return zip(lines, accumulate((len(line) + 1 for line in lines), initial=0), strict=False)
 
 
 def read_goal(source: Source, reading: Reading) -> Condition:

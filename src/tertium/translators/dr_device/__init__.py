@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from ...model.conditions import And, Atom, Condition
 from ...model.context import Library
+from ...model.defeasible import REACHES
+from ...model.errors import InputError
 from ...model.program import Program
 from ...model.reading import Reading
 from ...model.record import replace
-from ...model.source import Source
+from ...model.source import Position, Source
 from ..clips.patterns import goal
 from ..clips.spelling import atom_text
 from .programs import RuleBaseReader
@@ -24,7 +26,10 @@ def read(source: Source, reading: Reading) -> Program:
 
 def read_goal(source: Source, reading: Reading) -> Condition:
     """The conditions of a rule, such as `(not (flies (name ?x)))`."""
-    found = goal(RuleBaseReader(source, reading).reader)
+    reader = RuleBaseReader(source, reading).reader
+    found = goal(reader)
+    if reader.uses_paths and REACHES not in reader.stated:
+        raise InputError("a goal can have $? in a path only if a rule has", Position(source, 0))
     return found[0] if len(found) == 1 else And(found)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from decimal import Decimal
 
 from ...model.context import Builtin, Context, Library
+from ...model.defeasible import IS_NAMED
 from ...model.errors import ActionError
 from ...model.record import identity
 from ...model.terms import VOID, Iri, String, Value
@@ -78,7 +79,7 @@ AGGREGATES: Library = {
 
 FUNCTIONS: Library = {
     **AGGREGATES,
-    "is-named": Builtin(_is_named, 2),
+    IS_NAMED: Builtin(_is_named, 2),
     "slot-value": Builtin(_slot_value, 1, 1),
     "in-range": Builtin(_in_range, 2, 2),
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from ...model.conditions import And, Atom, Condition, Field, Not, Or, Test, Unify
-from ...model.defeasible import INSTANCE, PROPERTY, Prefix
+from ...model.defeasible import INSTANCE, IS_NAMED, PROPERTY, REACHES, Prefix
 from ...model.record import replace
 from ...model.terms import Call, InstanceName, Iri, String, Term, Variable
 from ..clips import patterns as clips
@@ -23,7 +23,7 @@ class ObjectReader(Reader):
     prefixes: list[Prefix]
     stated: set[str]
     subclasses: dict[str, list[str]]
-    uses_rdf = False
+    uses_rdf = uses_paths = False
 
     def fresh(self, purpose: str) -> Variable:
         """Numbered within its rule, so that the same text always gives the same rule."""
@@ -48,7 +48,7 @@ class ObjectReader(Reader):
             others |= set(STANDARD.values())
             others -= {p.namespace for p in self.prefixes if p.name == prefix}
             names = map(String, (local, *sorted(others)))
-            tests.append(Test(Call("is-named", (variable, *names), LIBRARY)))
+            tests.append(Test(Call(IS_NAMED, (variable, *names), LIBRARY)))
         return variable
 
 
@@ -131,17 +131,20 @@ def _resource(reader: ObjectReader, form: Form, address: Variable | None) -> Con
 
 
 def _path(reader: ObjectReader, item: Form, subject: Term) -> list[Condition]:
-    """A path is read from right to left, as functions are composed."""
+    """A path is read from right to left, as functions are composed. `$?` is any steps or none."""
     is_path = bool(item) and type(item[0]) is Form
     steps, count = (item[0], len(item[0])) if is_path else (item, 1)
     found: list[Condition] = []
     for index in reversed(range(max(count, 1))):
         tests: list[Condition] = []
-        name = _name(reader, steps, index, tests)
+        is_open = index < len(steps) and steps[index] is Mark.ANY_MANY
+        name = () if is_open else (_name(reader, steps, index, tests),)
         value = reader.fresh("step") if index else _value(reader, item)
         if type(value) is InstanceName:
             value = reader.resource(value, tests)
-        found += [Atom(PROPERTY, (subject, name, value), position=reader.position(item)), *tests]
+        reader.uses_paths |= is_open
+        predicate = REACHES if is_open else PROPERTY
+        found += [Atom(predicate, (subject, *name, value), position=reader.position(item)), *tests]
         subject = value
     return found
 
@@ -152,9 +155,9 @@ def _name(reader: ObjectReader, form: Form, index: int, tests: list[Condition]) 
         return reader.fresh("name")
     if type(node) is Variable and not node.multi:
         return reader.bind(node)
-    if type(node) in (Variable, Form) or node is Mark.ANY_MANY:
-        message = "a path of unknown length is not supported"
-        raise reader.error(message, form, index, "write it as a recursive deductiverule")
+    if type(node) in (Variable, Form):
+        message = "a path that is repeated or bound to a variable is not supported"
+        raise reader.error(message, form, index, "use $?, or a recursive deductiverule")
     return reader.resource(reader.symbol(form, index, "the name of a class or property"), tests)
 
 

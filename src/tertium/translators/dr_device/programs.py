@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 
 from ...model.conditions import Atom
-from ...model.defeasible import DefeasibleRule, Export, Part, Prefix
+from ...model.defeasible import PROPERTY, REACHES, DefeasibleRule, Export, Part, Prefix
 from ...model.errors import Diagnostic, InputError, near_spelling
 from ...model.program import Facts, Program, Statement, Theory
 from ...model.reading import Reading
@@ -17,7 +17,7 @@ from ..clips.scope import Scope
 from ..clips.syntax import Form, head, is_word, spelling
 from . import rules
 from .patterns import DEFEASIBLE, ObjectReader, slot_forms
-from .resources import Importer, schema_rules
+from .resources import Importer, path_rules, schema_rules
 
 LANGUAGE = "dr-device"
 
@@ -43,7 +43,6 @@ class RuleBaseReader:
         self._statements: list[Statement] = []
         self._defaults: dict[str, dict[str, Term]] = {}
         self._importer: Importer | None = None
-        self._had_schema = False
         for statement in reading.earlier.statements:
             if type(statement) is Theory:
                 self._recall(statement.parts)
@@ -58,7 +57,6 @@ class RuleBaseReader:
                 self.reader.prefixes.append(part)
             elif type(part) is DefeasibleRule:
                 self.reader.stated.add(part.head.predicate)
-                self._had_schema = self._had_schema or part.name == "RDF Schema"
 
     def forms(self) -> list[Form]:
         """Those of the CLIPS-like syntax."""
@@ -95,8 +93,10 @@ class RuleBaseReader:
             self._statements += importer.facts
             self.parts += importer.prefixes
             reader.diagnostics += importer.warnings
-        if (importer or reader.uses_rdf) and not self._had_schema:
+        if (importer or reader.uses_rdf) and PROPERTY not in reader.stated:
             self.parts += schema_rules()
+        if reader.uses_paths and REACHES not in reader.stated:
+            self.parts += path_rules()
         if self.parts:
             self._statements.append(Theory(tuple(self.parts), Position(self.source, 0)))
         diagnostics = tuple(reader.diagnostics)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ...model.conditions import And, Atom, Condition, Not, Or, Unify
-from ...model.defeasible import INSTANCE, PROPERTY, DefeasibleRule, Prefix
+from ...model.defeasible import INSTANCE, PROPERTY, REACHES, DefeasibleRule, Prefix
 from ...model.errors import Diagnostic, InputError
 from ...model.logic import VALUE
 from ...model.program import Facts
@@ -96,4 +96,16 @@ def schema_rules() -> list[DefeasibleRule]:
         rule(instance(o, c), ranged, known, is_resource),
         rule(instance(s, d), triple(c, RDFS + "subClassOf", d), instance(s, c)),
         rule(instance(s, Iri(RDFS + "Resource")), given),
+    ]
+
+
+def path_rules() -> list[DefeasibleRule]:
+    s, p, o, v = map(Variable, "SPOV")
+    step = Atom(PROPERTY, (o, p, v))
+    return [
+        DefeasibleRule("paths", "deductive", step, Atom(REACHES, (o, o))),
+        DefeasibleRule("paths", "deductive", step, Atom(REACHES, (v, v))),
+        DefeasibleRule(
+            "paths", "deductive", And((Atom(REACHES, (s, o)), step)), Atom(REACHES, (s, v))
+        ),
     ]

@@ -4,26 +4,25 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...model.conditions import And, Atom, Condition, Exists, Field, Or, Test, Unify
-from ...model.defeasible import INSTANCE, PROPERTY, DefeasibleRule
+from ...model.conditions import And, Atom, Condition, Exists, Or, Unify
+from ...model.defeasible import DefeasibleRule
 from ...model.errors import InputError
-from ...model.record import Record, identity, replace, rewrite
-from ...model.terms import Iri, Truth, Value, Variable, substitute, variables
+from ...model.record import identity, replace
+from ...model.terms import Truth, Value, Variable, substitute
 from ..explanation import Explanation, Kind
 from ..goals import matches
 from ..matching import is_ground, match_fact
 from ..names import AUXILIARY
 from ..scopes import certain, conjuncts, names_in
-from ..wording import Wording
 from .levels import Level, complement, signed
+from .phrasing import VERBS, Phrasing, bound, is_name_test, title
 from .prover import Prover
 from .tags import key, tags_of
 
 _TRUE, _FALSE, _UNDEFINED = Truth.TRUE, Truth.FALSE, Truth.UNDEFINED
 _DEFINITELY, _DEFEASIBLY = Level.DEFINITELY, Level.DEFEASIBLY
-_NOUNS = {"strict": "the strict rule", "defeater": "the defeater"}
 
 
 class _Instance(NamedTuple):
@@ -52,8 +51,7 @@ def explain(prover: Prover, atom: Atom, show: Callable[[Atom], str] | None) -> E
 class _Explainer:
     def __init__(self, prover: Prover, show: Callable[[Atom], str] | None) -> None:
         self._prover, self._lowering = prover, prover.lowering
-        self._plain = Wording(show)
-        self._wording = Wording(self._show)
+        self._phrasing = Phrasing(show)
         self._rules: dict[object, list[DefeasibleRule]] = defaultdict(list)
         for rule in self._lowering.rules:
             is_exact = rule.head.args and is_ground(rule.head)
@@ -78,7 +76,8 @@ class _Explainer:
 
     def _step(self, atom: Atom) -> Explanation:
         if key(atom) not in self._steps:
-            self._steps[key(atom)] = step = Explanation("fact", self._show(atom), _TRUE, atom)
+            text = self._phrasing.atom(atom)
+            self._steps[key(atom)] = step = Explanation("fact", text, _TRUE, atom)
             self._waiting.append(step)
         return self._steps[key(atom)]
 
@@ -90,12 +89,12 @@ class _Explainer:
             step.text += " is a fact"
             return
         step.kind, step.rule, step.position = "derived", winner.rule.name, winner.rule.position
-        step.text += f" is {level.value} proved by {_title(winner.rule)}"
+        step.text += f" is {level.value} proved by {title(winner.rule)}"
         step.bindings = {name: v for name, v in winner.bindings.items() if "#" not in name}
         step.children += self._premises(winner)
         if level is _DEFINITELY:
             for attacker in self._instances(complement(atom), _DEFEASIBLY):
-                text = f"{_title(attacker.rule)} is against it, but cannot beat a definite proof"
+                text = f"{title(attacker.rule)} is against it, but cannot beat a definite proof"
                 step.children.append(self._remark("overrides", text, attacker.rule, _TRUE))
             return
         team = self._team(atom)
@@ -111,7 +110,7 @@ class _Explainer:
             beater = self._beater(rule, [winner, *team])
             assert beater is not None
             ally = "" if beater.rule.name == winner.rule.name else ", which is for it too,"
-            text = f"{_title(beater.rule)}{ally} beats {_title(rule)}"
+            text = f"{title(beater.rule)}{ally} beats {title(rule)}"
             text += f", since {beater.rule.name} > {rule.name}"
             step.children.append(remark := self._remark("overrides", text, rule, _TRUE))
             remark.children += self._premises(beater) if ally else ()
@@ -157,7 +156,7 @@ class _Explainer:
         """The rules that apply for `atom`, those that beat the most others first."""
         weak = ("defeater", "defeasible") if level is _DEFINITELY else ("defeater",)
         found = [i for i in self._instances(atom, level) if i.rule.kind not in weak]
-        found = [instance for instance in found if instance.truth is _TRUE]
+        found = [i for i in found if i.truth is _TRUE and len(i.rule.head.slots) == len(atom.slots)]
         if len(found) > 1:
             against = {rule.name for rule in self._rules_for(complement(atom))}
             found.sort(key=lambda i: -sum((i.rule.name, n) in self._superior for n in against))
@@ -171,14 +170,18 @@ class _Explainer:
     def _unproved(self, step: Explanation, atom: Atom, truth: Truth) -> None:
         step.kind, step.truth = ("false" if truth is _FALSE else "undefined"), truth
         step.text += " is refuted" if truth is _FALSE else " is undecided: it rests on a loop"
-        for rule in (r for r in self._rules_for(atom) if r.kind not in ("defeater", "fact")):
+        for rule in self._supporters(atom):
             found = self._applications(rule, atom, _DEFEASIBLY)
             if not found:
                 if rule.origin is None:
                     step.children.append(self._failure(rule, atom, "is for it, but"))
                 continue
+            if len(rule.head.slots) > len(atom.slots):
+                heads = (substitute(rule.head, instance.bindings) for instance in found)
+                step.children += [s for s in map(self._step, heads) if s not in step.children]
+                continue
             if found[0].truth is _UNDEFINED:
-                text = f"{_title(rule)} is for it, but may not apply"
+                text = f"{title(rule)} is for it, but may not apply"
                 step.children.append(remark := self._remark("undefined", text, rule, _UNDEFINED))
                 remark.children += self._premises(found[0])
             step.children += self._objections(rule, atom)
@@ -188,7 +191,7 @@ class _Explainer:
     def _objections(self, rule: DefeasibleRule, atom: Atom) -> Iterator[Explanation]:
         against = complement(atom)
         if self._prover.truth_at(against, _DEFINITELY) is _TRUE:
-            text = f"{_title(rule)} applies, but the opposite is definitely proved"
+            text = f"{title(rule)} applies, but the opposite is definitely proved"
             yield (remark := self._remark("overridden", text, rule, _FALSE))
             remark.children.append(self._step(against))
             return
@@ -201,12 +204,12 @@ class _Explainer:
                 continue
             kind: Kind = "conflict"
             if attacker.truth is _UNDEFINED:
-                kind, text = "undefined", f"{_title(rule)} may be blocked by {_title(other)}"
+                kind, text = "undefined", f"{title(rule)} may be blocked by {title(other)}"
             elif (other.name, rule.name) in self._superior:
-                kind, text = "overridden", f"{_title(rule)} is beaten by {_title(other)}"
+                kind, text = "overridden", f"{title(rule)} is beaten by {title(other)}"
                 text += f", since {other.name} > {rule.name}"
             else:
-                text = f"{_title(rule)} is blocked by {_title(other)}, to which no rule that"
+                text = f"{title(rule)} is blocked by {title(other)}, to which no rule that"
                 text += " applies is superior"
             if attacker.truth is _TRUE and not self._applications(other, against, _DEFEASIBLY):
                 text += "; its conditions are ambiguous, and ambiguity propagates"
@@ -216,35 +219,54 @@ class _Explainer:
 
     def _failure(self, rule: DefeasibleRule, atom: Atom, side: str) -> Explanation:
         """Names the first condition that fails, in each alternative."""
-        step = self._remark("failed", f"{_title(rule)} {side} does not apply", rule, _FALSE)
+        step = self._remark("failed", f"{title(rule)} {side} does not apply", rule, _FALSE)
         known = match_fact(rule.head, atom, []) or {}
         for body in _alternatives(rule.condition):
-            bindings = known
-            for count, condition in enumerate(body, 1):
-                if found := self._solutions(rule, body[:count], known, _DEFEASIBLY):
-                    bindings = found[0].bindings
+            bindings, start = known, 0
+            for count in range(1, len(body) + 1):
+                if count < len(body) and is_name_test(body[count]):
                     continue
-                failing = substitute(condition, bindings if type(condition) is Test else known)
+                if found := self._solutions(rule, body[:count], known, _DEFEASIBLY):
+                    bindings, start = found[0].bindings, count
+                    continue
+                failing = substitute(body[start], known)
                 is_literal = type(failing) is Atom and not failing.predicate.startswith(AUXILIARY)
-                if is_literal and is_ground(failing) and not self._prover.query(failing):
+                if is_literal and self._is_derivable(failing):
                     step.children.append(self._step(failing))
                 else:
-                    text = f"{self._wording.condition(_bound(condition, bindings))} does not hold"
-                    step.children.append(Explanation("failed", text, _FALSE))
+                    text = self._phrasing.instance(And(tuple(body[start:count])), bindings)
+                    step.children.append(Explanation("failed", f"fails: {text}", _FALSE))
                 break
         return step
+
+    def _is_derivable(self, atom: Atom) -> bool:
+        """Whether there is more to say of a failed condition than that no fact matches it."""
+        return is_ground(atom) and bool(self._supporters(atom)) and not self._prover.query(atom)
 
     # Rules and their instances
 
     def _rules_for(self, atom: Atom) -> list[DefeasibleRule]:
-        rules = (r for name in dict.fromkeys((key(atom), signed(atom))) for r in self._rules[name])
-        return [rule for rule in rules if match_fact(rule.head, atom) is not None]
+        """Also those that name only some of its slots, which is enough for an attack."""
+        return [rule for rule in self._filed(atom) if match_fact(rule.head, atom) is not None]
+
+    def _supporters(self, atom: Atom) -> list[DefeasibleRule]:
+        """For a goal, which may name only some of a conclusion's slots."""
+        return [
+            rule
+            for rule in self._filed(atom)
+            if rule.kind not in ("defeater", "fact")
+            and dict(atom.slots).keys() <= dict(rule.head.slots).keys()
+            and match_fact(rule.head, atom, []) is not None
+        ]
+
+    def _filed(self, atom: Atom) -> Iterator[DefeasibleRule]:
+        return (r for name in dict.fromkeys((key(atom), signed(atom))) for r in self._rules[name])
 
     def _instances(self, atom: Atom, level: Level) -> list[_Instance]:
         return [i for r in self._rules_for(atom) for i in self._applications(r, atom, level)]
 
     def _applications(self, rule: DefeasibleRule, atom: Atom, level: Level) -> list[_Instance]:
-        known = match_fact(rule.head, atom) or {}
+        known = match_fact(rule.head, atom, []) or {}
         bodies = _alternatives(rule.condition)
         found = [i for body in bodies for i in self._solutions(rule, body, known, level)]
         return sorted(found, key=lambda instance: instance.truth is not _TRUE)
@@ -272,7 +294,7 @@ class _Explainer:
     def _literals(self, instance: _Instance, level: Level) -> Iterator[Atom]:
         for condition in instance.body:
             if type(condition) is Atom:
-                yield self._completed(_bound(condition, instance.bindings), level)
+                yield self._completed(bound(condition, instance.bindings), level)
 
     def _completed(self, atom: Atom, level: Level) -> Atom:
         """A pattern may name only some of a literal's slots."""
@@ -282,41 +304,19 @@ class _Explainer:
         return next((a for a in found if self._prover.truth_at(a, level) is _TRUE), atom)
 
     def _premises(self, instance: _Instance, level: Level = _DEFEASIBLY) -> Iterator[Explanation]:
+        said = set()
         for condition in instance.body:
-            bound = _bound(condition, instance.bindings)
-            if type(bound) is Atom and bound.predicate in (INSTANCE, PROPERTY):
-                yield Explanation("fact", self._show(bound), _TRUE)
-            elif type(bound) is Atom:
-                if not bound.predicate.startswith(AUXILIARY):
-                    yield self._step(self._completed(bound, level))
-            elif not _is_made_up(condition):
-                shown = _bound(condition, instance.bindings)
-                yield Explanation("holds", self._wording.condition(shown), instance.truth)
-
-    # Wording
+            if type(condition) is Atom and condition.predicate not in VERBS:
+                if not condition.predicate.startswith(AUXILIARY):
+                    yield self._step(self._completed(bound(condition, instance.bindings), level))
+            elif not is_name_test(condition) and not _is_renaming(condition):
+                text = self._phrasing.instance(condition, instance.bindings)
+                if text not in said:
+                    said.add(text)
+                    yield Explanation("holds", text, instance.truth)
 
     def _remark(self, kind: Kind, text: str, rule: DefeasibleRule, truth: Truth) -> Explanation:
         return Explanation(kind, text, truth, rule=rule.name, position=rule.position)
-
-    def _show(self, atom: Atom) -> str:
-        if atom.predicate not in (INSTANCE, PROPERTY):
-            return self._plain.atom(atom)
-        subject, *rest = (
-            term[max(map(term.rfind, "#/")) + 1 :] if type(term) is Iri else self._plain.term(term)
-            for term in atom.args
-        )
-        return " ".join(
-            [subject, "is of the class" if atom.predicate == INSTANCE else "has", *rest]
-        )
-
-
-def _title(rule: DefeasibleRule) -> str:
-    if rule.origin is not None and rule.origin.kind == "fact":
-        return "a conflicting fact"
-    name = rule.name or f"on line {rule.position.line if rule.position else '?'}"
-    noun = _NOUNS.get(rule.kind, "" if rule.name and " " not in name else "the rule")
-    title = f"{noun} {name}".lstrip()
-    return title if rule.origin is None else f"{title} (for a conflicting literal)"
 
 
 def _alternatives(condition: Condition) -> list[list[Condition]]:
@@ -332,18 +332,6 @@ def _alternatives(condition: Condition) -> list[list[Condition]]:
     return bodies
 
 
-def _bound(condition: Any, bindings: dict[str, Value]) -> Any:
-    def settled(node: Record) -> object:
-        is_known = type(node) is Field and node.variable and node.variable.name in bindings
-        return node.variable if is_known else node  # type: ignore[attr-defined]
-
-    return substitute(rewrite(condition, settled), bindings) if bindings else condition
-
-
-def _is_made_up(condition: Condition) -> bool:
-    """Whether a reader or a pass added this, so that it would tell the author nothing."""
-    if type(condition) is Unify:
-        return type(condition.right) is Variable
-    return type(condition) is Test and all(
-        name.startswith("name#") for name in variables(condition)
-    )
+def _is_renaming(condition: Condition) -> bool:
+    """A reader or a pass added it, so it would tell the author nothing."""
+    return type(condition) is Unify and type(condition.right) is Variable
