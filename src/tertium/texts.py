@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+import sys
 from contextlib import suppress
+from typing import Any
 
 from . import translators
 from .model.conditions import And, Atom, Condition
@@ -27,7 +29,8 @@ def read_addition(text: str, reading: Reading, format: str | None) -> Program:
             if facts := _as_facts(_goal(language, source, reading)):
                 return facts
     try:
-        return adapted(language.read(source, reading), reading.earlier)
+        (part,) = translators.linked([language.read(source, reading)], reading, source)
+        return adapted(part, reading.earlier)
     except InputError as error:
         if language.goal is None:
             raise
@@ -79,6 +82,10 @@ def _goal(language: Format, source: Source, reading: Reading) -> Condition:
 
 def adapted(part: Program, whole: Program) -> Program:
     """`part`, fit to run under the semantics of the program that it joins."""
+    if whole.semantics == "well-founded" and part.language in translators.LINKED:
+        from .translators.air.documents import as_monotonic
+
+        return as_monotonic(part)
     if whole.semantics == "production" and part.semantics == "well-founded":
         from .logic_rules import as_production
 
@@ -88,6 +95,22 @@ def adapted(part: Program, whole: Program) -> Program:
 
         return recovered(part)
     return part
+
+
+def is_graph(item: object) -> bool:
+    """Whether it is one of rdflib's, which need not be imported to tell."""
+    rdflib = sys.modules.get("rdflib")
+    return rdflib is not None and isinstance(item, rdflib.Graph)
+
+
+def graph_source(graph: Any) -> Source:
+    """The triples of an rdflib graph, and its prefixes for goals and results."""
+    prefixes = [f"@prefix {prefix}: <{address}> .\n" for prefix, address in graph.namespaces()]
+    try:
+        triples = [" ".join(node.n3() for node in t) + " .\n" for t in graph.triples((None,) * 3)]
+    except Exception as error:
+        raise InputError(f"the graph cannot be read: {error}") from None
+    return Source("<graph>.n3", "".join(prefixes + triples))
 
 
 def conjuncts(condition: Condition) -> tuple[Condition, ...]:

@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_program_options(parser)
     add = parser.add_argument
     add("--goal", required=True, help="an atom, or in production semantics also a rule's name")
-    add("--format", choices=("text", "json"), default="text", help="a tree, or JSON")
+    add("--format", choices=("text", "json", "n3"), default="text", help="a tree, JSON or AIR's N3")
     add("--json", dest="format", action="store_const", const="json", help="as --format json")
     options.add_limit_options(parser)
 
@@ -26,7 +26,7 @@ def main(args: argparse.Namespace) -> int:
     rules = options.load(args)
     as_json = args.format == "json"
     # What the program prints must not get into a document that another program reads.
-    with redirect_stdout(sys.stderr if as_json else sys.stdout):
+    with redirect_stdout(sys.stderr if args.format != "text" else sys.stdout):
         try:
             session = _finished(rules)
         except tertium.LimitError:
@@ -34,6 +34,9 @@ def main(args: argparse.Namespace) -> int:
                 raise
             note("the whole model is past a limit; deriving only what the goal needs")
             session = _finished(options.load(args, args.goal))
+    if args.format == "n3":
+        sys.stdout.write(session.dumps("air", query=args.goal))
+        return 0
     explanation = session.explain(args.goal)
     print(explanation.to_json() if as_json else explanation.tree())
     return 0

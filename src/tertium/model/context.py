@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from .conditions import Atom, Condition
-from .program import Definition
+from .program import Definition, Statement
 from .record import Record
 from .sandbox import Sandbox
 from .terms import Term, Value
@@ -145,6 +145,9 @@ class Context(Protocol):
 
     def run(self, limit: int | None = None) -> int:
         """Gives the number of firings. Does nothing when called from a rule."""
+
+    def apart(self, statements: Sequence[Statement]) -> Context:
+        """A new session of these statements alone, with this one's permissions and limits."""
 
     def agenda(self, module: str) -> list[Activation]:
         """The next to fire comes first."""

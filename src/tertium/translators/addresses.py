@@ -95,7 +95,7 @@ class Documents:
         if "network" not in self._reading.sandbox.allowed:
             hint = f"{served}=FOLDER, or grant --allow network"
             raise InputError(f"fetching {address} is not allowed", hint=hint)
-        return decode(_download(address), address)
+        return decode(download(address), address)
 
     def _file(self, path: str, address: str, suffixes: Sequence[str]) -> Source:
         sandbox = self._reading.sandbox
@@ -116,7 +116,7 @@ def _identity(source: Source) -> str:
     return source.name if _is_remote(source.name) else os.path.realpath(source.name)
 
 
-def _download(address: str) -> bytes:
+def download(address: str, accept: str = _ACCEPT) -> bytes:
     import http.client
     import urllib.request as web
 
@@ -129,7 +129,7 @@ def _download(address: str) -> bytes:
         opener.add_handler(handler())
     deadline, data = time.monotonic() + TIMEOUT_SECONDS, bytearray()
     try:
-        request = web.Request(address, headers={"Accept": _ACCEPT})
+        request = web.Request(address, headers={"Accept": accept})
         with opener.open(request, timeout=TIMEOUT_SECONDS) as response:
             while chunk := response.read1(1 << 16):
                 data += chunk

@@ -13,7 +13,7 @@ from itertools import islice, takewhile
 from ..model.actions import Assert, Modify, Retract
 from ..model.conditions import Atom, Condition, Exists, Forall, Logical, Not, Or
 from ..model.errors import Diagnostic
-from ..model.program import Function, Program, Rule
+from ..model.program import Command, Function, Program, Rule
 from ..model.record import Record, identity, walk
 from ..model.terms import Compound, Term, Variable
 from .heads import reached
@@ -28,6 +28,8 @@ def order_warnings(program: Program) -> list[Diagnostic]:
     # What a reader adds for backward chaining relies on absence by design.
     written = (getattr(s, "origin", None) or s for s in program.statements if type(s) is Rule)
     rules = list({s.name: s for s in written if type(s) is Rule}.values())
+    # A policy's stages leave nothing to the order.
+    rules = [rule for rule in rules if type(rule.origin) is not Command]
     analysis = _Analysis(rules, functions)
     return [warning for rule in rules if (warning := analysis.warning(rule))]
 

@@ -1,4 +1,4 @@
-"""The three syntaxes. N-Triples, the one for large files, does without rdflib."""
+"""The three syntaxes. N-Triples and well-formed Turtle, those for large files, need no rdflib."""
 
 from __future__ import annotations
 
@@ -86,7 +86,7 @@ def _bad_line(source: Source, offset: int) -> InputError:
     return InputError("expected the end of the line", Position(source, offset))
 
 
-def _collector(graph: list[Triple], terms: Terms) -> Any:
+def collector(graph: list[Triple], terms: Terms) -> Any:
     """A graph that keeps the order of its triples, and builds no index."""
     from rdflib import Graph
 
@@ -100,10 +100,14 @@ def _collector(graph: list[Triple], terms: Terms) -> Any:
 
 
 def turtle(source: Source, base: str, terms: Terms) -> list[Triple]:
+    from ..n3.turtle import plain_turtle
+
+    if (plain := plain_turtle(source, base, terms)) is not None:
+        return plain
     from rdflib.plugins.parsers.notation3 import BadSyntax, RDFSink, SinkParser
 
     graph: list[Triple] = []
-    parser = SinkParser(RDFSink(_collector(graph, terms)), baseURI=base, turtle=True)
+    parser = SinkParser(RDFSink(collector(graph, terms)), baseURI=base, turtle=True)
     try:
         with literals_as_written():
             parser.loadBuf(source.text + "\n")
@@ -146,7 +150,7 @@ def rdfxml(source: Source, base: str, terms: Terms) -> list[Triple]:
             raise ValueError(message)
 
     graph: list[Triple] = []
-    handler = Handler(_collector(graph, terms))
+    handler = Handler(collector(graph, terms))
     handler.setDocumentLocator(Place())
     try:
         with literals_as_written():

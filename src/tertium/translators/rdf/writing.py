@@ -19,8 +19,11 @@ from .terms import SUBCLASS_OF, TYPE, Triple, is_blank
 
 #: Where a symbol has to be an IRI, it is one under this prefix.
 SYMBOLS = "urn:tertium:symbol:"
+#: The triples that a SPARQL query constructs, which no rule is to match.
+CONSTRUCTED = "urn:tertium:constructed"
 
 _LINKS = {MEMBER: TYPE, SUBCLASS: SUBCLASS_OF}
+_TRIPLES = (VALUE, CONSTRUCTED)
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 127, 0x85, 0x2028, 0x2029)}
 _ESCAPES |= str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
@@ -67,8 +70,37 @@ def as_triples(predicate: str, rows: Iterable[Row]) -> list[Triple]:
     if predicate in _LINKS:
         found = [(row[0], _LINKS[predicate], row[1]) for row in tuples if len(row) == 2]
     else:
-        found = [(*row,) for row in tuples if len(row) == 3] if predicate == VALUE else []
+        found = [(*row,) for row in tuples if len(row) == 3 and predicate in _TRIPLES]
+    kinds = {type(term) for triple in found for term in triple}
+    if tuple in kinds or any(hasattr(kind, "beyond_rdf") for kind in kinds):
+        found = [cell for triple in found if _is_rdf(triple) for cell in _with_cells(triple)]
     return [t for t in found if type(t[0]) in (Iri, str) and type(t[1]) in (Iri, str)]
+
+
+def _is_rdf(term: Value) -> bool:
+    """N3's formulas and variables are not."""
+    return all(map(_is_rdf, term)) if type(term) is tuple else not hasattr(term, "beyond_rdf")
+
+
+def _with_cells(triple: Triple) -> list[Triple]:
+    """A triple, and rdf:first and rdf:rest for its lists. Equal lists share their cells."""
+    from hashlib import blake2b
+
+    cells: list[Triple] = []
+
+    def cell(term: Value) -> Value:
+        if type(term) is not tuple:
+            return term
+        rest: str = Iri(xsd.RDF + "nil")
+        for first in map(cell, reversed(term)):
+            head = "_:l" + blake2b(ascii((node(first), rest)).encode(), digest_size=8).hexdigest()
+            cells.extend(
+                [(head, Iri(xsd.RDF + "first"), first), (head, Iri(xsd.RDF + "rest"), rest)]
+            )
+            rest = head
+        return rest
+
+    return [(cell(triple[0]), triple[1], cell(triple[2])), *cells]
 
 
 def show_rows(predicate: str, rows: Iterable[Row]) -> list[str]:
@@ -129,7 +161,8 @@ def graph_of(program: Program) -> list[Triple]:
             rows = list(fact.rows) if isinstance(fact, Table) else [fact.args]
             found = as_triples(fact.predicate, rows)
             is_negated = isinstance(fact, Atom) and fact.neg
-            if len(found) < len(rows) or is_negated or any(isinstance(t[2], Record) for t in found):
+            is_lost = len(found) < len(rows) or not all(map(_is_rdf, rows))
+            if is_lost or is_negated or any(isinstance(t[2], Record) for t in found):
                 message = f"RDF holds only triples, and a fact of {fact.predicate} is none"
                 raise InputError(message, fact.position or statement.position)
             graph += found
