@@ -33,11 +33,25 @@ CLIPS = """
 (defrule unknown (customer ?c) (not (status ?c ?)) => (assert (status ?c New) (new ?c)))
 (deffacts customers
 """
+TEMPLATES = """
+(deftemplate customer (slot id) (slot status) (slot cart) (slot done (default no)))
+(deftemplate cart (slot id) (slot value))
+(defrule gold (declare (salience 10))
+  ?c <- (customer (id ?i) (status "Silver") (cart ?k)) (cart (id ?k) (value ?v&:(>= ?v 2000)))
+  => (modify ?c (status "Gold")) (assert (promoted ?i)))
+(defrule discount
+  ?c <- (customer (id ?i) (status "Silver"|"Gold") (cart ?k) (done no))
+  ?f <- (cart (id ?k) (value ?v))
+  => (modify ?c (done yes)) (modify ?f (value (* ?v 0.95))) (assert (discounted ?i)))
+(defrule unknown ?c <- (customer (id ?i) (status nil))
+  => (modify ?c (status "New")) (assert (new ?i)))
+(deffacts customers
+"""
 
 
 def written(folder, size, seed):
-    """The CLIPS facts are symbols and sorted by relation, which its reader is fastest on."""
-    rng, rif, clips = random.Random(seed), [RIF], []
+    """The ordered facts are symbols and sorted by relation, which their reader is fastest on."""
+    rng, rif, clips, named = random.Random(seed), [RIF], [], [TEMPLATES]
     for n in range(size):
         status, value = rng.choice(["Bronze", "Silver", "Gold", None]), rng.randrange(10, 4000)
         slot = f' ex:status -> "{status}"' if status else ""
@@ -45,9 +59,12 @@ def written(folder, size, seed):
         rif.append(f"ex:k{n}[ex:value -> {value}]")
         clips += [f"(customer c{n})", f"(cart c{n} k{n})", f"(value k{n} {value})"]
         clips += [f"(status c{n} {status})"] if status else []
-    paths = folder / f"shop{size}.rifps", folder / f"shop{size}.clp"
+        slot = f' (status "{status}")' if status else ""
+        named.append(f"(customer (id c{n}) (cart k{n}){slot}) (cart (id k{n}) (value {value}))")
+    paths = folder / f"shop{size}.rifps", folder / f"shop{size}.clp", folder / f"named{size}.clp"
     paths[0].write_text("\n".join([*rif, "))"]))
     paths[1].write_text("\n".join([CLIPS, *sorted(clips), ")"]))
+    paths[2].write_text("\n".join([*named, ")"]))
     return paths
 
 
@@ -62,18 +79,16 @@ def outcomes(lines):
 
 @pytest.mark.parametrize("syntax", ["rifps", "rif"])
 def test_discounts(compare, scaled, tmp_path, pytestconfig, syntax):
-    rif, clips = written(tmp_path, scaled(100_000), pytestconfig.getoption("seed"))
+    rif, clips, named = written(tmp_path, scaled(100_000), pytestconfig.getoption("seed"))
+    target = 0.33 if syntax == "rifps" else None
     if syntax == "rif":
         rif.with_suffix(".rif").write_text(tertium.load(rif).dumps("rif"))
     compare(
         f"discounts for {scaled(100_000)} customers, {syntax}",
         Entrant("Tertium", counting(rif.with_suffix(f".{syntax}"))),
         [
-            Entrant(
-                "Tertium, CLIPS syntax",
-                counting(clips),
-                target=1 / 3 if syntax == "rifps" else None,
-            )
+            Entrant("Tertium, CLIPS templates", counting(named), target),
+            Entrant("Tertium, CLIPS sorted ordered facts", counting(clips), target),
         ],
         answer=outcomes,
     )

@@ -98,6 +98,10 @@ def test_modify_replaces_every_value_of_its_slots():
     assert session.dumps().splitlines() == ["_o[_s -> 7]", "_o[_s -> 8]", "_o[_t -> 3]"]
 
 
+def test_a_frame_without_slots_changes_nothing():
+    assert printed(f"Do(Modify(_o[]) Assert(And()) {say(1)})") == ["1"]
+
+
 def test_new_objects_are_distinct_from_all_others():
     rule = "Forall ?x (If _p(?x) Then Do((?n New()) Assert(?n # _C) Assert(?n[_of -> ?x])))"
     first = final(f"{rule} _p(1) _p(2)").dumps()

@@ -46,8 +46,8 @@ class SimpleFacts(dict[str, Value]):
 
     def __missing__(self, token: str) -> Value:
         prefix, _, name = token.partition(":")
-        if name.isalnum() and prefix in self._prefixes:
-            value = self[token] = Iri(self._prefixes[prefix] + name)
+        if (namespace := self._prefixes.get(prefix)) is not None and name.isalnum():
+            value = self[token] = Iri(namespace + name)
             return value
         if self._fact is None or not _CHECKED.fullmatch(token):
             raise _UnusualError

@@ -221,7 +221,7 @@ def _declared(declaration: Declaration, scope: dict[str, str], own: dict[str, st
 
 def _performed(action: Action, strategy: tuple[str, ...]) -> Iterable[Term]:
     targets = action.targets
-    if action.verb == "Execute":
+    if action.verb == "Execute" or not targets:
         return targets
     if action.verb == "Modify":
         return [steps.modify(targets)]

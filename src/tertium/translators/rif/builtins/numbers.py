@@ -52,9 +52,9 @@ def _arithmetic(
     on_floats: Callable[[float, float], Value],
 ) -> Callable[..., Value]:
     def function(a: Value, b: Value) -> Value:
-        if type(a) is int and type(b) is int and on_integers:
-            return on_integers(a, b)
         if type(a) in _EXACT and type(b) in _EXACT:
+            if on_integers and type(a) is int and type(b) is int:
+                return on_integers(a, b)
             return xsd.exact(on_decimals(a, b))
         result = on_floats(*_floats(a, b))
         is_double = float in (type(a), type(b))

@@ -130,8 +130,8 @@ class Adoption:
             self._note(f"RIF has no commands, so ({name}) is left out", command.position)
         elif name in _IMPLIED_COMMANDS and not term.args and (name == "exit" or not self._has_run):
             self._has_run |= name == "run"
-        elif name not in ("set", "set-setting") or not command.declares:
-            raise refusal(f"command like {name}")
+        else:
+            raise refusal("COOL" if name.startswith("cool ") else f"command like {name}")
 
     def _own(self, rule: Rule) -> list[Rule]:
         def change(part: Record) -> Record:
