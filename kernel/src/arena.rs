@@ -138,6 +138,12 @@ impl Rows {
         &self.cells[row as usize..][..self.len(row)]
     }
 
+    /// A row and whatever follows it, which spares reading its length.
+    #[inline(always)]
+    pub fn starting_at(&self, row: u32) -> &[Value] {
+        &self.cells[row as usize..]
+    }
+
     pub fn get_mut(&mut self, row: u32) -> &mut [Value] {
         let len = self.len(row);
         &mut self.cells[row as usize..][..len]

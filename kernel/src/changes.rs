@@ -25,7 +25,7 @@ impl Engine {
     }
 
     /// Runs `work` on the network, and then raises any fault that it met.
-    #[inline]
+    #[inline(always)]
     pub fn matching<T>(&mut self, work: impl FnOnce(&mut Self, &Network) -> T) -> Outcome<T> {
         let Some(network) = self.network.take() else {
             return failed("the network cannot be used while a condition is being matched");

@@ -172,6 +172,7 @@ impl Engine {
     }
 
     /// An open relation gains the slot if it lacks it.
+    #[inline]
     pub fn slot_id(&mut self, relation: u32, name: Value) -> Option<usize> {
         let known = self.definitions.relation(relation);
         if let slot @ Some(_) = known.slot(name) {

@@ -111,11 +111,16 @@ impl Engine {
         Value::fact(fact)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn retract_unsupported(&mut self) -> Outcome<()> {
         if self.supports.unsupported.is_empty() || self.supports.retracting {
             return Ok(());
         }
+        self.retract_each_unsupported()
+    }
+
+    #[inline(never)]
+    fn retract_each_unsupported(&mut self) -> Outcome<()> {
         self.supports.retracting = true;
         let mut outcome = Ok(());
         while let Some(supported) = self.supports.unsupported.pop() {

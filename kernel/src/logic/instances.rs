@@ -80,6 +80,7 @@ impl Logic {
     }
 
     pub(super) fn add_literal(&mut self, instance: u32, atom: u32, positive: bool, local: bool) {
+        self.has_positive_links |= positive && local;
         let edge = self.add_edge(
             instance,
             atom,

@@ -106,6 +106,9 @@ pub struct Logic {
     inbox: Vec<Work>,
     clock: u64,
     pub solving: bool,
+    has_solved: bool,
+    /// Some instance has had a positive premise in its own component.
+    has_positive_links: bool,
     /// Nothing will change after this solve, so derivations need not be kept.
     pub one_shot: bool,
     plans: Vec<Plan>,
@@ -214,7 +217,7 @@ impl Engine {
         let mut schedule = Schedule::new();
         let outcome =
             self.matching(|engine, network| engine.solve_in_order(network, &mut schedule));
-        self.logic.solving = false;
+        (self.logic.solving, self.logic.has_solved) = (false, true);
         for tasks in schedule.into_values() {
             self.postpone(tasks);
         }

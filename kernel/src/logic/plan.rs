@@ -5,8 +5,15 @@
 
 use super::{Logic, Work};
 use crate::arena::{NIL, grown};
-use crate::definitions::{Consequence, Definitions};
+use crate::definitions::{Consequence, Definitions, Literal};
+use crate::engine::Engine;
+use crate::eval::Scope;
+use crate::expr::{Expr, Exprs};
+use crate::facts::hash_of;
 use crate::network::{Join, JoinKind, Network, View};
+use crate::value::Value;
+
+const WIDEST_HEAD: usize = 6;
 
 /// What is known of one join, found by its left memory.
 #[derive(Clone)]
@@ -18,11 +25,13 @@ pub(super) struct Plan {
     pub component: u32,
     /// The rank of the component that fills its right memory.
     right_rank: f64,
+    /// For a terminal whose matches matter only if their head is new: its relation and fields.
+    head: Option<(u32, Exprs)>,
 }
 
 impl Default for Plan {
     fn default() -> Self {
-        Self { id: NIL, urgent: false, component: NIL, right_rank: f64::INFINITY }
+        Self { id: NIL, urgent: false, component: NIL, right_rank: f64::INFINITY, head: None }
     }
 }
 
@@ -54,6 +63,14 @@ pub(super) fn plans(network: &Network, definitions: &Definitions) -> Vec<Plan> {
                 plan.right_rank = ranks.fold(0.0, f64::max);
             }
         }
+        let Literal { relation, fields, .. } = &clause.head;
+        let is_plain = clause.guard.is_empty()
+            && fields.len() <= WIDEST_HEAD
+            && !definitions.relation(*relation).named;
+        if is_plain && clause.recursive && !definitions.component(component).three_valued {
+            plans[network.joins[network.terminal(rule)].memory as usize].head =
+                Some((*relation, fields.clone()));
+        }
     }
     plans
 }
@@ -72,5 +89,33 @@ impl Logic {
             self.plans.get(join.memory as usize).filter(|plan| plan.id != NIL && !plan.urgent);
         self.inbox.extend(plan.map(|plan| Work::Start(plan.id, item)));
         plan.is_some()
+    }
+}
+
+impl Engine {
+    /// Whether the match of `parent` and `item` would only derive again what is already there. Most
+    /// matches of a recursive rule do, and then they need no token.
+    #[inline]
+    pub fn is_redundant(&self, terminal: &Join, parent: u32, item: u32) -> bool {
+        let Some(Plan { head: Some((relation, fields)), .. }) =
+            self.logic.plans.get(terminal.memory as usize)
+        else {
+            return false;
+        };
+        let mut values = [Value::VOID; WIDEST_HEAD];
+        for (value, field) in values.iter_mut().zip(fields) {
+            *value = match *field {
+                Expr::Field { up: 1, index } => {
+                    self.facts.rows.cell(self.rete.items[item].row, index)
+                }
+                Expr::Field { up, index } => {
+                    self.facts.rows.cell(self.row_at(up - 1, Scope::of(parent)), index)
+                }
+                Expr::Constant(value) => value,
+                _ => return false,
+            };
+        }
+        let values = &values[..fields.len()];
+        self.facts.find(*relation, values, hash_of(values)).is_some()
     }
 }

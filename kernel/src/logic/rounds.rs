@@ -44,7 +44,11 @@ impl Engine {
             given,
             unsourced,
         };
-        rounds.widen();
+        if rounds.logic.has_solved {
+            rounds.widen()
+        } else {
+            rounds.open()
+        }
         let (mut made_true, mut made_false, mut trace) = (Vec::new(), Vec::new(), Vec::new());
         loop {
             rounds.grow_lower(&mut made_true);
@@ -124,6 +128,18 @@ impl Rounds<'_> {
                 visit(self, edge);
             }
         }
+    }
+
+    /// Before the first solve nothing has been decided, so there is nothing to take back.
+    fn open(&mut self) {
+        for &id in self.dirty.iter() {
+            let atom = self.logic.atom(id);
+            if atom.in_envelope {
+                atom.truth = Truth::Undefined;
+                (if atom.given { &mut self.given } else { &mut self.unsourced }).push(id);
+            }
+        }
+        self.candidates = std::mem::take(&mut self.disturbed);
     }
 
     /// Makes undefined every decision that the update has left without justification.
@@ -234,7 +250,8 @@ impl Rounds<'_> {
     /// CH.
     fn shrink_upper(&mut self, made_false: &mut Vec<u32>) {
         let mut next = 0;
-        while let Some(&atom) = self.unsourced.get(next) {
+        let has_loops = self.logic.has_positive_links;
+        while let Some(&atom) = self.unsourced.get(next).filter(|_| has_loops) {
             next += 1;
             if self.lacks_source(atom) {
                 self.for_local_uses(atom, |rounds, edge| {
@@ -247,7 +264,7 @@ impl Rounds<'_> {
         let suspects = std::mem::take(&mut self.unsourced);
         let mut sourced = Vec::new();
         for &atom in &suspects {
-            if self.lacks_source(atom) && self.find_source(atom, Self::is_viable) {
+            if self.lacks_source(atom) && self.find_source(atom, Self::is_viable) && has_loops {
                 sourced.push(atom);
             }
             while let Some(atom) = sourced.pop() {

@@ -14,8 +14,8 @@ pub struct Check {
     pub up: u32,
     pub left: u32,
     primitive: Primitive,
-    /// The next check is an alternative to this one.
-    has_alternative: bool,
+    /// How many of the next checks are alternatives to this one.
+    alternatives: u32,
 }
 
 impl Check {
@@ -27,16 +27,21 @@ impl Check {
         row: u32,
         left: impl Fn(usize, &Self) -> Value,
     ) -> bool {
-        let mut passed = false;
-        for (at, check) in checks.iter().enumerate() {
-            passed = passed || check.admits(rows.cell(row, check.right), left(at, check));
-            if !check.has_alternative && !std::mem::take(&mut passed) {
+        let fields = rows.starting_at(row);
+        let mut at = 0;
+        while let Some(check) = checks.get(at) {
+            if check.admits(fields[check.right as usize], left(at, check)) {
+                at += 1 + check.alternatives as usize;
+            } else if check.alternatives > 0 {
+                at += 1;
+            } else {
                 return false;
             }
         }
         true
     }
 
+    #[inline(always)]
     fn is_exact(&self) -> bool {
         matches!(self.primitive, Primitive::Eq | Primitive::Neq)
     }
@@ -46,26 +51,26 @@ impl Check {
         let Expr::Primitive(Primitive::Or, options, _) = test else {
             return Self::of(test).map(|check| vec![check]);
         };
-        let option = |option| {
-            Self::of(option)
-                .filter(Self::is_exact)
-                .map(|check| Self { has_alternative: true, ..check })
+        let option = |(option, alternatives)| {
+            Self::of(option).filter(Self::is_exact).map(|check| Self { alternatives, ..check })
         };
-        let mut checks: Vec<Self> = options.iter().map(option).collect::<Option<_>>()?;
-        checks.last_mut()?.has_alternative = false;
-        Some(checks)
+        options
+            .iter()
+            .zip((0..options.len() as u32).rev())
+            .map(option)
+            .collect::<Option<Vec<_>>>()
+            .filter(|checks| !checks.is_empty())
     }
 
     /// An ordering decides small integers only, and leaves the rest to the test that it came from.
     #[inline(always)]
     fn admits(&self, right: Value, left: Value) -> bool {
-        match self.primitive {
-            Primitive::Eq => right == left,
-            Primitive::Neq => right != left,
-            ordering => match (right.as_small(), left.as_small()) {
-                (Some(right), Some(left)) => ordering.compare(right, left) == Some(true),
-                _ => true,
-            },
+        if self.is_exact() {
+            return (right == left) == (self.primitive == Primitive::Eq);
+        }
+        match (right.as_small(), left.as_small()) {
+            (Some(right), Some(left)) => self.primitive.compare(right, left) == Some(true),
+            _ => true,
         }
     }
 
@@ -74,16 +79,10 @@ impl Check {
         let mirrored = primitive.mirrored()?;
         match **operands {
             (Expr::Field { up: 0, index: right }, Expr::Field { up: up @ 1.., index: left }) => {
-                Some(Self {
-                    right,
-                    up: up - 1,
-                    left,
-                    primitive: *primitive,
-                    has_alternative: false,
-                })
+                Some(Self { right, up: up - 1, left, primitive: *primitive, alternatives: 0 })
             }
             (Expr::Field { up: up @ 1.., index: left }, Expr::Field { up: 0, index: right }) => {
-                Some(Self { right, up: up - 1, left, primitive: mirrored, has_alternative: false })
+                Some(Self { right, up: up - 1, left, primitive: mirrored, alternatives: 0 })
             }
             _ => None,
         }

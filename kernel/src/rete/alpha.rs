@@ -104,11 +104,14 @@ impl Engine {
 
     #[inline(always)]
     fn try_tests(&mut self, descent: &Descent, id: u32, alpha: &Alpha, scope: Scope) {
-        let quick = alpha
-            .quick
-            .as_ref()
-            .and_then(|tests| Quick::all_hold(tests, &self.facts.rows, scope.row));
-        if !quick.unwrap_or_else(|| self.passes(&alpha.step.tests, scope, &alpha.owner)) {
+        let is_passed = if let Some(tests) = &alpha.quick
+            && let Some(holds) = Quick::all_hold(tests, &self.facts.rows, scope.row)
+        {
+            holds
+        } else {
+            self.passes(&alpha.step.tests, scope, &alpha.owner)
+        };
+        if !is_passed {
             return;
         }
         let passed = match &alpha.step.selector {

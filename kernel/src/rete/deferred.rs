@@ -7,6 +7,8 @@
 //! read changes first, the token is *forced*: it goes on as usual, and its activations take its
 //! place. Either way the order of firing is that of eager matching.
 
+use smallvec::SmallVec;
+
 use super::{Rete, Token};
 use crate::agenda::Strategy;
 use crate::arena::NIL;
@@ -25,7 +27,7 @@ pub(super) struct Preview {
     /// The end of a chain of tokens under it that are in no memory, until the rule fires.
     last: u32,
     /// Once it has fired: the facts that it fired on.
-    facts: Option<Vec<u32>>,
+    facts: Option<SmallVec<[u32; 8]>>,
 }
 
 impl Rete {
@@ -202,7 +204,7 @@ impl Engine {
             self.agenda.remove(&mut self.rete.tokens, token);
         }
         self.rete.forcing = Some(stand_in);
-        self.activate_left(network, &network.joins[node], token);
+        self.scan_right(network, &network.joins[node], token);
         self.rete.forcing = None;
         if level != NIL {
             self.agenda.remove(&mut self.rete.tokens, stand_in);

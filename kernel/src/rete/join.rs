@@ -113,18 +113,25 @@ impl Engine {
         mut item: u32,
     ) -> u32 {
         let key = self.rete.tokens[token].key;
-        while item != NIL {
-            let entry = &self.rete.items[item];
-            let next = entry.in_memory.next;
-            if self.admits(join, entry, key, left)
-                && !self.is_going(entry)
-                && self.passes_rest(join, token, item)
+        loop {
+            item = self.next_admitted(join, key, left, item);
+            if item == NIL
+                || !self.is_going(&self.rete.items[item]) && self.passes_rest(join, token, item)
             {
                 return item;
             }
-            item = next;
+            item = self.rete.items[item].in_memory.next;
         }
-        NIL
+    }
+
+    /// Changes nothing, which lets the compiler keep the arenas in registers.
+    #[inline(always)]
+    fn next_admitted(&self, join: &Join, key: u64, left: &[Value], mut item: u32) -> u32 {
+        let left = &left[..join.checks.len()];
+        while item != NIL && !self.admits(join, &self.rete.items[item], key, left) {
+            item = self.rete.items[item].in_memory.next;
+        }
+        item
     }
 
     /// The first item that matches the token, or NIL, searching from `item`.
@@ -162,15 +169,37 @@ impl Engine {
         }
     }
 
+    #[inline(always)]
     pub(super) fn send(&mut self, network: &Network, id: u32, parent: u32, item: u32) {
         self.rete.work = self.rete.work.wrapping_add(1);
         if self.rete.work.is_multiple_of(WORK_BETWEEN_CHECKS) && !self.may_go_on() {
             return;
         }
         let join = &network.joins[id];
+        if matches!(join.kind, JoinKind::Positive | JoinKind::Not | JoinKind::Exists) {
+            self.send_to_join(network, id, join, parent, item);
+        } else {
+            self.send_elsewhere(network, id, join, parent, item);
+        }
+    }
+
+    #[inline(never)]
+    fn send_elsewhere(&mut self, network: &Network, id: u32, join: &Join, parent: u32, item: u32) {
+        if matches!(join.kind, JoinKind::Derive(_)) && self.is_redundant(join, parent, item) {
+            return;
+        }
+        let token = self.rete.make_token(id, parent, item);
+        match join.kind {
+            JoinKind::Activate(rule) => self.activate(network, join, rule, token),
+            _ => self.activate_rare(network, join, token),
+        }
+    }
+
+    #[inline(never)]
+    fn send_to_join(&mut self, network: &Network, id: u32, join: &Join, parent: u32, item: u32) {
         let token = self.rete.make_token(id, parent, item);
         if join.deferrable == NIL || !self.defer(network, join, token) {
-            self.activate_left(network, join, token);
+            self.scan_right(network, join, token);
         }
     }
 
@@ -192,18 +221,7 @@ impl Engine {
     }
 
     #[inline(always)]
-    pub(super) fn activate_left(&mut self, network: &Network, join: &Join, token: u32) {
-        match join.kind {
-            JoinKind::Positive | JoinKind::Not | JoinKind::Exists => {
-                self.scan_right(network, join, token)
-            }
-            JoinKind::Activate(rule) => self.activate(network, join, rule, token),
-            _ => self.activate_rare(network, join, token),
-        }
-    }
-
-    #[inline(always)]
-    fn scan_right(&mut self, network: &Network, join: &Join, token: u32) {
+    pub(super) fn scan_right(&mut self, network: &Network, join: &Join, token: u32) {
         let lineage = self.lineage(join, token);
         let key = self.key_in(&join.keys, Scope::of(token), &lineage, &join.owner);
         self.rete.tokens[token].key = key;

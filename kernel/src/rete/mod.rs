@@ -10,6 +10,7 @@ mod removal;
 mod snapshot;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 pub use alpha::Reach;
 use deferred::Preview;
@@ -254,8 +255,8 @@ impl Rete {
     }
 
     /// For each join that a token has passed, its fact or NIL.
-    pub fn facts_of(&self, mut token: u32, rows: &Rows) -> Vec<u32> {
-        let mut facts = Vec::new();
+    pub fn facts_of(&self, mut token: u32, rows: &Rows) -> SmallVec<[u32; 8]> {
+        let mut facts = SmallVec::new();
         // An empty token that starts a rule has passed no join.
         while token != NIL && (self.tokens[token].parent != NIL || self.tokens[token].item != NIL) {
             let Token { row, parent, .. } = self.tokens[token];
