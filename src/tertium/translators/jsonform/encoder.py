@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from ...model.errors import InputError
-from ...model.program import Rule, Words
+from ...model.program import Rule, Template, Words
 from ...model.record import identity
 from ...model.source import Position, Source
 from ...model.terms import Call, Compound
@@ -87,6 +87,8 @@ class Encoder:
                 elif not _is_default(value, defaults.get(field, _NO_DEFAULT)):
                     data[field] = self.encode(value)
         except InputError as error:
+            if type(record) is Template and hasattr(next(iter(record.slots), None), "cls"):
+                error.message = f"{error.message}, and {record.name} is a class"
             error.position = error.position or getattr(record, "position", None)
             error.rule = error.rule or (record.name if type(record) is Rule else None)
             raise

@@ -78,11 +78,21 @@ _MODULES = {
         " auto_focus:flag no_loop:flag label:term strategy:text* position:position?"
         " origin:statement? text:source-text?",
         "Mutex": "first:Atom second:Atom given:condition" + _AT,
+        "Theory": "parts:theory-part*" + _AT,
         "Function": "name:text parameters:Variable* rest:Variable? body:term" + _PLACED,
         "GlobalVariable": "name:text initial:term" + _PLACED,
         "Module": "name:text ports:value* position:position? text:source-text?",
         "Command": "term:term declares:flag position:position? text:source-text?",
         "Query": "condition:condition position:position? text:source-text?",
+    },
+    "model.defeasible": {
+        "DefeasibleRule": "name:text kind:text condition:condition head:Atom position:position?"
+        " origin:DefeasibleRule?",
+        "Superiority": "superior:text inferior:text" + _AT,
+        "Conflict": "first:Atom second:Atom given:condition concludes:flag" + _AT,
+        "Competition": "name:text rules:text* slots:text*" + _AT,
+        "Export": "address:text classes:text*" + _AT,
+        "Prefix": "name:text namespace:text certain:flag",
     },
     "translators.xsd": {"Literal": "text:text datatype:text"},
     "translators.clips.constraints": {
@@ -119,7 +129,9 @@ SHARED = ("ClassSlot", "Class", "Handler", "Definstances", "Generic", "Method")
 UNIONS: dict[str, tuple[str, ...]] = {
     name: tuple(members.split())
     for name, members in {
-        "statement": "Template Facts Rule Mutex Function GlobalVariable Module Command Query",
+        "statement": "Template Facts Rule Mutex Function GlobalVariable Module Command Query"
+        " Theory",
+        "theory-part": "DefeasibleRule Superiority Conflict Competition Export Prefix",
         "condition": "Atom And Or Not Exists Forall Logical Test Unify Member Aggregate Implies"
         " IfThenElse Aggregation",
         "constraint": "Equals Satisfies",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
@@ -13,7 +14,9 @@ from ..decoding import as_unicode, from_text, sniff_encoding
 from .batches import position_in
 
 # Large enough to judge a column by, and small enough for its cells to stay in the cache.
-SIZE = 1 << 18
+SIZE = 1 << 17
+# Western text has its accents one or two at a time, and other scripts are all such bytes.
+_OTHER_SCRIPT = re.compile("[\udc80-\udcff]{4}|[\udc81\udc8d\udc8f\udc90\udc9d]")
 
 
 class Block(NamedTuple):
@@ -29,10 +32,17 @@ def blocks_of(
     """`start` is what has been read of `file` already."""
     line, has_warned = 1, False
     for raw in _whole_lines(_decoded(file, start, name, encoding)):
-        source, warnings = as_unicode(from_text(raw.rstrip("\0\x1a"), name))
+        undecoded = from_text(raw.rstrip("\0\x1a"), name)
+        source, warnings = as_unicode(undecoded)
         text = source.text if source.text.endswith("\n") else source.text + "\n"
         if "\0" in text:
             raise InputError(f"{name}: this is a binary file, not text")
+        if warnings and (run := _OTHER_SCRIPT.search(undecoded.text)):
+            raise InputError(
+                "the file is not UTF-8, and does not look like Windows-1252 either",
+                position_in(name, line, text, run.start()),
+                hint='save it as UTF-8, or give tertium.Table its encoding, such as "cp1251"',
+            )
         if warnings and not has_warned:
             has_warned, (warning,) = True, warnings
             at = position_in(name, line, text, warning.position.offset if warning.position else 0)

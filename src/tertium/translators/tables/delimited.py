@@ -34,6 +34,7 @@ class Delimited:
         self._label, self._names, self._shape = label, names, shape
         self._delimiter = ","
         self._header: list[str] = []
+        self._widest = 0
 
     def batches(
         self, blocks: Iterator[Block], delimiter: str | None, usual: str
@@ -64,6 +65,9 @@ class Delimited:
             if (found := find_header([cells for cells, _ in rows], self._shape)) is None:
                 return None
             start, self._header = found
+            # Some programs end each row with a delimiter. In just a few rows, it is a shifted cell.
+            widths = [len(cells) for cells, _ in rows[start:] if any(cells)]
+            self._widest = max(len(self._header), min(widths, default=0))
             self._head = block, rows[max(start - 1, 0)][1]
             skipped = rows[start][1] if start < len(rows) else block.text.count("\n")
             block = Block(block.text.split("\n", skipped)[-1], block.line + skipped)
@@ -83,14 +87,15 @@ class Delimited:
             columns: list[Sequence[str]] = list(zip(*rows, strict=True))
         else:
             # Each line's end becomes a cell of its own, and so shows that the row was whole.
-            cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
-            lines = text.count("\n")
+            spread = text.replace("\n", f"{delimiter}\n{delimiter}")
+            cells, lines = spread.split(delimiter), (len(spread) - len(text)) // 2
             cells.pop()
             if len(cells) != lines * (width + 1) or cells[width :: width + 1].count("\n") != lines:
                 return None
             columns = [cells[index :: width + 1] for index in range(width)]
-        has_blank_row = not any(map(_is_full, columns))
-        return None if has_blank_row or self._header[0] in columns[0] else columns
+        is_spaced = " " in text or "\t" in text or '"' in text or not text.isascii()
+        may_have_blank_row = not any(map(_is_full if is_spaced else all, columns))
+        return None if may_have_blank_row or self._header[0] in columns[0] else columns
 
     def _parsed(self, block: Block) -> Sequence[Sequence[str]]:
         rows = [cells for cells, _ in self._data(block)]
@@ -104,7 +109,7 @@ class Delimited:
             if not "".join(cells).strip() or (cells == self._header and width > 1):
                 continue
             if len(cells) != width:
-                if len(cells) < least or "".join(cells[width:]).strip():
+                if not least <= len(cells) <= self._widest or "".join(cells[width:]).strip():
                     raise self._uneven(block, line, len(cells))
                 cells = (cells + [""] * width)[:width]
             yield cells, line

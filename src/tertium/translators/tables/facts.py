@@ -15,7 +15,8 @@ from ...model.source import Position, Source
 from ...model.terms import Value
 from .. import FORMATS
 from .batches import FORMULA, MISSING, PREDICATE, TRUTH, Batch, Settings, folded
-from .columns import Column, Style
+from .columns import Column
+from .converters import Style
 from .headers import is_blank, looks_like_data
 from .shapes import Shape, Shapes
 from .spellings import Calendar, CellError, Numerals
@@ -109,6 +110,7 @@ class Fitter:
                 language,
                 bool(language and FORMATS[language].cons_lists),
                 self._nested,
+                batch.is_text,
             )
         self._style.numerals.learn(batch.columns)
         return self._style
@@ -185,7 +187,7 @@ class Fitter:
         self, batch: Batch, index: int, key: tuple[str, str], values: Sequence[Value]
     ) -> None:
         """Text among numbers is most often a number in a spelling that was not understood."""
-        kinds = set(map(type, values))
+        kinds = self.columns[key].kinds
         if str not in kinds or kinds.isdisjoint((int, float, Decimal)):
             return
         rows = [row for row, value in enumerate(values) if type(value) is str]

@@ -97,6 +97,8 @@ class TableReader:
             raise InputError(f"{label}: {error}", hint='open it with "rb"') from None
         format = settings.format or format_of(label)
         mark = start[:4] if isinstance(start, bytes) else b""
+        if not start:
+            self.warnings.append(Diagnostic("empty-file", f"{label} is empty"))
         if mark == _OLD_EXCEL:
             message = f"{label}: this workbook is in Excel's old format, or has a password"
             raise InputError(message, hint="save it as xlsx, without one")
