@@ -7,10 +7,11 @@ from itertools import product
 from typing import Any
 
 from ...model import logic
+from ...model.actions import Assert
 from ...model.conditions import And, Atom, Condition, Not, Or, Test, Unify
 from ...model.errors import InputError
 from ...model.logic import Aggregation
-from ...model.program import Facts, Program, Rule, Table
+from ...model.program import Facts, Program, Rule, Statement, Table
 from ...model.reading import Reading
 from ...model.record import replace
 from ...model.scoping import binders_first
@@ -50,6 +51,8 @@ class _Parser(TermParser):
         self._read_constants()
         self.each(self._statement, self.skip_clause)
         defined = self._defined()
+        if any((NEGATED + name, arity) in defined for name, arity in defined):
+            self.statements = [new for old in self.statements for new in _uncontested(old)]
         for name, arity in defined:
             if (NEGATED + name, arity) in defined:
                 args = _anything(arity)
@@ -289,6 +292,21 @@ class _Parser(TermParser):
             self.add_rule(head, condition, at, self.end)
         tuples = Atom(name, (*shared, item, self.fresh()))
         return Aggregation(result, function, item, (), tuples, self.position(at))
+
+
+def _uncontested(statement: Statement) -> list[Statement]:
+    """A negated fact would contest its opposite, as in a logic program with priorities, and both
+    would go. ASP concludes both and is then inconsistent, which a rule without a body says."""
+    if type(statement) is not Facts:
+        return [statement]
+    negated = [f for f in statement.facts if type(f) is Atom and f.predicate.startswith(NEGATED)]
+    others = tuple(
+        [f for f in statement.facts if type(f) is Table or not f.predicate.startswith(NEGATED)]
+    )
+    rules = [
+        Rule(atom.predicate, And(), (Assert(atom),), position=atom.position) for atom in negated
+    ]
+    return [replace(statement, facts=others), *rules]
 
 
 def _anything(arity: int) -> tuple[Variable, ...]:

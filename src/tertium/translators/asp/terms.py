@@ -82,7 +82,7 @@ class TermParser(Reader):
         while self.token.text in _LEVELS[level]:
             _, operator, at = self.advance()
             pairs = self.combinations([lefts, self._operation(level + 1)], at)
-            lefts = [self._applied(_LEVELS[level][operator], *pair, at) for pair in pairs]
+            lefts = [self._applied(_LEVELS[level][operator], a, b, at) for a, b in pairs]
         return lefts
 
     def _applied(self, function: str, left: Term, right: Term, at: int) -> Term:

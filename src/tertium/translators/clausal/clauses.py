@@ -94,7 +94,9 @@ class Clauses:
         self._auxiliary = program.auxiliary - {logic.VIOLATED} - {"initial-fact"}
         self._auxiliary -= {name for name in program.auxiliary if name.startswith(AUXILIARY)}
         found: list[Clause] = []
-        for statement in program.statements:
+        with self.refusals(Facts(())):
+            statements = _without_congruence(program.statements)
+        for statement in statements:
             with self.refusals(statement):
                 found += self._translated(statement)
         self._lay_out(found)
@@ -188,8 +190,9 @@ class Clauses:
                     continue
                 named = dict.fromkeys(name for name, _ in atom.slots)
                 slots.setdefault(atom.predicate, {}).update(named)
-                if atom is head:
-                    always.setdefault(atom.predicate, set(named)).intersection_update(named)
+            if head and head.slots:
+                given = {name for name, _ in head.slots}
+                always.setdefault(head.predicate, given).intersection_update(given)
         for predicate, names in slots.items():
             template = self._templates.get(predicate)
             order = tuple([slot.name for slot in template.slots] if template else ())
@@ -254,9 +257,9 @@ class Clauses:
             case Member(_, Call(function)):
                 raise Unwritable(f"the built-in predicate _{function}", condition.values.position)
             case Aggregate():
-                inner = list(conjuncts(self._condition(condition.condition)))
-                item = self._data(condition.item, inner)
-                condition = replace(condition, item=item, condition=conjunction(inner))
+                goals = list(conjuncts(self._condition(condition.condition)))
+                item = self._data(condition.item, goals)
+                condition = replace(condition, item=item, condition=conjunction(goals))
         return conjunction([*before, condition, *after])
 
     @cached_property
@@ -304,6 +307,21 @@ def _numeric(
 
 def is_numeric(term: Term, known: frozenset[str]) -> bool:
     return term.name in known if type(term) is Variable else type(term) in (int, float, Call)
+
+
+def _without_congruence(statements: tuple[Statement, ...]) -> list[Statement]:
+    """The rules of equality that take terms apart have no work unless there are compound ones."""
+    kept: list[Statement] = []
+    for statement in statements:
+        calls = walk(statement.condition) if type(statement) is Rule else ()
+        if statement.position or all(getattr(c, "function", "") != "parts" for c in calls):
+            kept.append(statement)
+    for statement in kept if len(kept) < len(statements) else ():
+        tables = (part for part in walk(statement) if type(part) is Table)
+        parts = walk((statement, *[row for table in tables for row in table.rows]))
+        if any(type(part) is Compound and part.functor != "_front" for part in parts):
+            raise Unwritable("equality with compound terms", statement.position)
+    return kept
 
 
 def _without_groups(parts: tuple[Any, ...]) -> Iterator[Any]:

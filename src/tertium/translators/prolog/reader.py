@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...model.conditions import And, Condition
+from ...model.conditions import And, Condition, Or
 from ...model.errors import InputError
 from ...model.logic import CONS
 from ...model.program import Facts, Program, Rule, Table
@@ -151,7 +151,9 @@ class _Parser(GoalParser):
             self.add_query(self.goal(term.args[0], start), start, end)
         elif (term.name, len(term.args)) == (":-", 2):
             head, body = self.clause = term.args
-            self.add_rule(self.atom(head), self.goal(body, term.at), start, end)
+            # `p(_) :- fail.` is how a predicate without facts is declared.
+            if (condition := self.goal(body, term.at)) != Or(()):
+                self.add_rule(self.atom(head), condition, start, end)
         else:
             self.add_rule(self.atom(term), And(), start, end)
 

@@ -83,6 +83,7 @@ class TermParser(Reader):
         left, priority = self._operand(most)
         while True:
             kind, name, at = self.token
+            name = name[1:-1] if kind == "quoted" else name
             if kind != "stop" and name in self.infix:
                 own, form = self.infix[name]
                 if own > most or priority > own - (form[0] == "x"):
@@ -91,7 +92,8 @@ class TermParser(Reader):
                 right = self.term(own - (form[2] == "x"))
                 left = Node(";" if name == "|" else name, (left, right), at)
             elif name in self.postfix and (own := self.postfix[name][0]) <= most:
-                left = Node(self.advance().text, (left,), at)
+                self.advance()
+                left = Node(name, (left,), at)
             else:
                 return left
             priority = own

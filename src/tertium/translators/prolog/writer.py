@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from decimal import Decimal
 from typing import Any, ClassVar
 
 from ...model import logic
 from ...model.conditions import Aggregate, And, Atom, Member, Not, Or, Test, Unify
 from ...model.program import Program
-from ...model.record import replace, rewrite
-from ...model.terms import Call, Compound, String, Term, Variable, variables
+from ...model.record import replace, rewrite, walk
+from ...model.terms import Call, Compound, String, Term, Variable, substitute, variables
 from ..clausal.clauses import (
     TYPE_TESTS,
     Clause,
@@ -155,12 +156,34 @@ class _Writer(Writer):
 
     def clause(self, clause: Clause) -> str:
         body = rewrite(clause.body, self._spelt_out)
+        if any(type(part) is Or for part in walk(body)):
+            body = self._branches_apart(body, clause.head)
         self.variables = variable_names((clause.head, body))
         goals = self._goals(body, frozenset())
         if clause.head is None:
             return rule_text("?-", goals or ["true"])
         head = self.atom(clause.head.predicate, clause.head.args)
         return rule_text(f"{head} :-", goals) if goals else f"{head}."
+
+    def _branches_apart(self, body: Any, head: Atom | None) -> Any:
+        """A variable that only the branches of one disjunction have gets a name in each, or else
+        SWI-Prolog warns of a singleton."""
+
+        def uses(node: object) -> Counter[str]:
+            return Counter(part.name for part in walk(node) if type(part) is Variable)
+
+        def change(node: Any) -> Any:
+            if type(node) is not Or:
+                return node
+            own = [name for name, count in uses(node).items() if count == everywhere[name]]
+            renamed = (
+                substitute(branch, {name: self.clauses.variable(name) for name in own})
+                for branch in node.conditions
+            )
+            return Or(tuple(renamed))
+
+        everywhere = uses((head, body))
+        return rewrite(body, change)
 
     def _spelt_out(self, node: Any) -> Any:
         """Rewrites what Prolog has no single goal or function for."""
