@@ -12,6 +12,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .batching.deciding import Decision as Decision
     from .checking import check as check
     from .data import Table as Table
     from .engine import Limits as Limits
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from .model.terms import String as String
     from .model.terms import Symbol as Symbol
     from .model.terms import Truth as Truth
+    from .reporting.page import Report as Report
     from .results import Answer as Answer
     from .results import Changes as Changes
     from .rulebase import RuleBase as RuleBase
@@ -41,6 +43,7 @@ _HOMES = {
     "Answer": "results",
     "Changes": "results",
     "Compound": "model.terms",
+    "Decision": "batching.deciding",
     "Diagnostic": "model.errors",
     "Error": "model.errors",
     "Explanation": "wfs.explanation",
@@ -50,6 +53,7 @@ _HOMES = {
     "LimitError": "model.errors",
     "Limits": "engine",
     "NotAllowedError": "model.errors",
+    "Report": "reporting.page",
     "RuleBase": "rulebase",
     "Session": "session",
     "String": "model.terms",

@@ -68,7 +68,11 @@ class ProductionSession(Session):
     def run(self, limit: int | None = None) -> Changes:
         if limit is not None and (type(limit) is not int or limit < 0):
             raise InputError(f"a run's limit is a number of firings, not {limit!r}")
-        firings = self._engine.run(limit)
+        try:
+            firings = self._engine.run(limit)
+        finally:
+            if (state := self._engine._state) and "timeline" in state:
+                state["timeline"].end_run()
         if self._journal is None:
             return Changes(firings)
         return Changes(firings, self._journal.take(), self._lists)

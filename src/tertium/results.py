@@ -14,6 +14,17 @@ if TYPE_CHECKING:
     from .lists import ConsLists
 
 
+class Results(list[Any]):
+    """A list of facts or answers, which a notebook shows as a table."""
+
+    __slots__ = ()
+
+    def _repr_html_(self) -> str | None:
+        from .reporting.notebook import of_results
+
+        return of_results(self)
+
+
 class Changes:
     """What became true, false or undefined since the run before. Iterating gives
     `(fact, old, new)`. `firings` counts the rules that acted in this run."""
@@ -52,6 +63,11 @@ class Changes:
     @property
     def undefined(self) -> list[Fact]:
         return [fact for fact, _, new in self if new is Truth.UNDEFINED]
+
+    def _repr_html_(self) -> str | None:
+        from .reporting.notebook import of_changes
+
+        return of_changes(self)
 
     def __repr__(self) -> str:
         if self._changes is None:

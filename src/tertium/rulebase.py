@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TextIO
 
 from . import translators
@@ -18,6 +18,8 @@ from .texts import read_goal
 if TYPE_CHECKING:
     from os import PathLike
 
+    from .batching.deciding import Decision
+    from .loading import Data, File
     from .saving.inventory import Inventory
     from .session import Session
 
@@ -104,6 +106,39 @@ class RuleBase:
         options = {"limits": limits, "stdin": stdin, "stdout": stdout, "stderr": stderr}
         return restore(self, path, setup, classes, options)
 
+    def batch(
+        self,
+        *tables: File | Data,
+        by: str,
+        query: str | None = None,
+        workers: int | None = None,
+        scheduler: Any = None,
+    ) -> Iterator[Decision]:
+        """One independent decision for each value of the column `by`, in the order of the keys.
+
+        Tables that lack the column are shared by all. The work is done by `workers` processes,
+        one for each processor by default, or on the Dask cluster of the address or client
+        `scheduler`. `query` keeps the conclusions that match a goal.
+        """
+        from .batching.running import decisions
+
+        return decisions(self, tables, by, query, workers, scheduler)
+
+    def batch_partitions(
+        self,
+        frame: Any,
+        *shared: File | Data,
+        by: str,
+        name: str | None = None,
+        query: str | None = None,
+        shuffle: bool = True,
+    ) -> Any:
+        """As `batch`, from a Dask DataFrame of facts of the type `name` to one of conclusions.
+        Without `shuffle`, the caller promises that no key is in two partitions."""
+        from .batching.frames import partitions
+
+        return partitions(self, frame, shared, by, name, query, shuffle)
+
     @property
     def language(self) -> str | None:
         """That of the first source with rules; the default for a session's texts and results."""
@@ -145,7 +180,8 @@ class RuleBase:
             return str(
                 write(replace(compiled, language=program.language, semantics=self.semantics))
             )
-        if (logic := self._as_logic()) is not None:
+        holds_rules = not target.module.startswith(".rdf")
+        if holds_rules and (logic := self._as_logic()) is not None:
             return logic.dumps(target.name, compile=compile)
         if target.name == "json":
             # It holds the model as it is, so nothing need be adapted.

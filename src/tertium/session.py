@@ -18,7 +18,7 @@ from .model.record import replace
 from .model.rows import Row
 from .model.sandbox import Sandbox
 from .model.terms import Call, Truth
-from .results import Answer, Changes
+from .results import Answer, Changes, Results
 from .texts import conjuncts, graph_source, is_graph, read_addition, read_goal
 from .translators import Format
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     import rdflib
 
     from .loading import File
+    from .reporting.page import Report
     from .rulebase import RuleBase
     from .rules.memory import Handle, Memory
     from .wfs.explanation import Explanation
@@ -162,7 +163,8 @@ class Session(ABC):
         if truth is not _TRUE and truth is not Truth.UNDEFINED:
             raise InputError("only true and undefined facts can be listed")
         if predicate is None:
-            return [f for name in self.counts() for f in self.facts(name, truth, derived=derived)]
+            several = (self.facts(name, truth, derived=derived) for name in self.counts())
+            return Results([fact for facts in several for fact in facts])
         if isinstance(predicate, type):
             return self._memory().objects(predicate, truth, derived)
         if not isinstance(predicate, str):
@@ -170,7 +172,7 @@ class Session(ABC):
         rows = self._rows(predicate, truth, derived)
         if self._lists is not None:
             rows = list(map(self._lists.outward, rows))
-        return [fact_of(predicate, row) for row in rows]
+        return Results([fact_of(predicate, row) for row in rows])
 
     @abstractmethod
     def counts(self, *, derived: bool = False) -> dict[str, tuple[int, int]]:
@@ -180,8 +182,8 @@ class Session(ABC):
         """Each distinct answer to a rule's body, the true ones before the undefined ones."""
         answers = self._answers(self._goal(goal, format))
         if self._lists is None:
-            return [Answer(*answer) for answer in answers]
-        return [Answer(self._lists.outward(bindings), truth) for bindings, truth in answers]
+            return Results([Answer(*answer) for answer in answers])
+        return Results([Answer(self._lists.outward(values), truth) for values, truth in answers])
 
     def truth(self, goal: object, *, format: str | None = None) -> Truth:
         """For a goal with variables, the best truth of any of its answers."""
@@ -328,6 +330,27 @@ class Session(ABC):
         """Times the rules from now on, for `profile`."""
         self._engine.measure()
 
+    def record(self) -> None:
+        """Keeps a timeline from now on, and times the rules, for `report`."""
+        from .reporting.timeline import Timeline
+
+        self.measure()
+        if "timeline" not in self._engine.state:
+            self._engine.state["timeline"] = Timeline(self._engine, self._restorer())
+
+    def report(self, goal: object = None) -> Report:
+        """A page with the conclusions and their proofs, the conflicts, the dependency graph, the
+        timeline and the profile. It opens at the explanation of `goal`, if there is one."""
+        from .reporting.contents import contents
+        from .reporting.page import Report
+
+        return Report(contents(self, goal))
+
+    def _repr_html_(self) -> str | None:
+        from .reporting.notebook import of_session
+
+        return of_session(self)
+
     def profile(self) -> list[Profile]:
         """The `firings`, partial `matches` and `seconds` of each `rule`, the dearest first."""
         rows = self._engine.profile()
@@ -458,6 +481,10 @@ class Session(ABC):
 
     def _copy(self, sandbox: Sandbox | None, limits: Limits | None) -> Session:
         return self._spawn(sandbox, limits, False)
+
+    def _restorer(self) -> Callable[[Atom], Atom | None] | None:
+        """What gives the author's form of a stored atom, where the two can differ."""
+        return None
 
     def _run_until(self, goal: Condition) -> None:
         self.run()

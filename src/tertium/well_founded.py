@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
+from weakref import proxy
 
 from . import translators
 from .engine import Engine, Limits
@@ -84,6 +85,10 @@ class WellFoundedSession(Session):
         from .translators.swsl import show_term
 
         return violations(program, self._reasoner.query, show_term, signatures)
+
+    def _restorer(self) -> Callable[[Atom], Atom | None]:
+        reasoner = proxy(self._reasoner)
+        return lambda atom: reasoner._restore(atom)
 
     def _warnings(self) -> list[Diagnostic]:
         return self._reasoner.warnings

@@ -25,12 +25,16 @@ PAGES = (
     "docs/translating.md",
     "docs/rif.md",
     "docs/rdf.md",
+    "docs/air.md",
     "docs/defeasible.md",
     "docs/writing-clips.md",
     "examples/README.md",
     "docs/python-rules.md",
     "docs/experta.md",
     "docs/durable.md",
+    "docs/saving.md",
+    "docs/batches.md",
+    "docs/reports.md",
 )
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS

@@ -18,6 +18,7 @@ COMMANDS = {
     "graph": "draw how the predicates depend on each other",
     "diff": "compare the conclusions of two rule bases or sets of facts",
     "formats": "list the languages that can be read and written",
+    "batch": "make one independent decision for each key of a table",
     "shell": "type CLIPS commands at a prompt",
 }
 

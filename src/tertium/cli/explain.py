@@ -19,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--goal", required=True, help="an atom, or in production semantics also a rule's name")
     add("--format", choices=("text", "json", "n3"), default="text", help="a tree, JSON or AIR's N3")
     add("--json", dest="format", action="store_const", const="json", help="as --format json")
+    add("--html", metavar="FILE", help="also write a report that opens at this explanation")
     options.add_limit_options(parser)
 
 
@@ -28,12 +29,14 @@ def main(args: argparse.Namespace) -> int:
     # What the program prints must not get into a document that another program reads.
     with redirect_stdout(sys.stderr if args.format != "text" else sys.stdout):
         try:
-            session = _finished(rules)
+            session = _finished(rules, args.html)
         except tertium.LimitError:
             if rules.semantics != "well-founded" or "-" in args.files:
                 raise
             note("the whole model is past a limit; deriving only what the goal needs")
-            session = _finished(options.load(args, args.goal))
+            session = _finished(options.load(args, args.goal), args.html)
+    if args.html:
+        session.report(args.goal).save(args.html)
     if args.format == "n3":
         sys.stdout.write(session.dumps("air", query=args.goal))
         return 0
@@ -42,7 +45,9 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _finished(rules: tertium.RuleBase) -> tertium.Session:
+def _finished(rules: tertium.RuleBase, html: str | None) -> tertium.Session:
     session = rules.session(start=False)
+    if html:
+        session.record()
     run_to_end(rules, session, final=False)
     return session

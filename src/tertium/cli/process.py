@@ -63,7 +63,7 @@ def _verdict(error: BaseException) -> tuple[int, str]:
         case Error():
             status = {InputError: BAD_INPUT, LimitError: LIMIT}
             found = (code for kind, code in status.items() if isinstance(error, kind))
-            return next(found, FAILED), _labelled(error)
+            return next(found, FAILED), labelled(error)
         case KeyboardInterrupt():
             return INTERRUPTED, "tertium: interrupted"
         case MemoryError():
@@ -79,7 +79,7 @@ def _verdict(error: BaseException) -> tuple[int, str]:
     )
 
 
-def _labelled(error: Error) -> str:
+def labelled(error: Error) -> str:
     text = str(Error(f"error: {error.message}", error.position, error.rule, error.hint))
     return text if error.position else f"tertium: {text}"
 

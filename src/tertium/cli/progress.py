@@ -15,7 +15,7 @@ _QUIET_SECONDS = 1.0
 
 @contextmanager
 def progress_line(session: tertium.Session) -> Iterator[None]:
-    line = _Line(sys.stderr)
+    line = Line(sys.stderr)
     began = time.monotonic()
 
     def show() -> None:
@@ -32,7 +32,7 @@ def progress_line(session: tertium.Session) -> Iterator[None]:
         yield
 
 
-class _Line:
+class Line:
     def __init__(self, terminal: TextIO) -> None:
         self._terminal = terminal
         self._width = 0
@@ -55,7 +55,7 @@ class _Line:
 class _Sharing:
     """A stream to the same terminal, which clears the line before it writes."""
 
-    def __init__(self, stream: TextIO, line: _Line) -> None:
+    def __init__(self, stream: TextIO, line: Line) -> None:
         self._stream, self._line = stream, line
 
     def write(self, text: str) -> int:

@@ -23,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--entails", metavar="FILE", help="end with status 1 unless FILE's condition comes true")
     add("--trace", action="store_true", help="show each firing, or each round, on standard error")
     add("--stats", action="store_true", help="show times and a profile of the rules there")
+    add("--html", metavar="FILE", help="also write a report with proofs, a timeline and a profile")
     options.add_limit_options(parser)
 
 
@@ -46,14 +47,18 @@ def main(args: argparse.Namespace) -> int:
         session.trace(note)
     if args.stats:
         session.measure()
+    if args.html:
+        session.record()
     try:
-        holds = run_to_end(rules, session, True, not args.trace, args.entails)
+        holds = run_to_end(rules, session, not args.html, not args.trace, args.entails)
     finally:
         # A run that is cut short is the one whose profile is wanted most.
         if args.stats:
             from .stats import report
 
             note(report(session, loaded - began, time.perf_counter() - loaded))
+    if args.html:
+        session.report().save(args.html)
     if output:
         session.dump(output, args.format, derived=args.derived)
     elif format := args.format or rules.result_format:

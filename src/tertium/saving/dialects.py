@@ -55,7 +55,7 @@ _TRANSIENT: dict[str, dict[str, Any]] = {
     "cool": {"families": {}, "candidates": {}},
     "cool messages": {"_chains": {}},
 }
-_UNSAVED_STATE = frozenset({"python", "n3", "clips.terminal", "clips.files"})
+_UNSAVED_STATE = frozenset({"python", "timeline", "n3", "clips.terminal", "clips.files"})
 _SCOPE_LISTENERS = frozenset({"State._defined", "State._undefined", "State.drop_scope"})
 _NAMES = {_PACKAGE + place: name for name, place in CLASSES.items()}
 

@@ -23,9 +23,11 @@ def fork(session: Session, stdout: TextIO | None, limits: Limits | None) -> Sess
     other._origin = (session._origin[0], limits or session._origin[1])
     other._callbacks, other._stage = session._callbacks, session._stage
     other._engine.exit_status = engine.exit_status
+    if not engine._state:
+        return other
     if memory := engine.state.get("python"):
         memory.copy_to(other)
-    if engine.state.keys() - {"python"}:
+    if engine.state.keys() - {"python", "timeline"}:
         from .sessions import copy_dialects
 
         try:

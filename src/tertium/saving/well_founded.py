@@ -64,6 +64,7 @@ def read(reasoner: Reasoner, data: Any, reader: Reader) -> None:
     if prover := _prover(reasoner):
         # A theory's rules are facts too, which only a start gives.
         prover.start()
+        prover.solve()
         prover.update(added, [*removed, *prover._given(prover.lowering)])
     else:
         knowledge.update(added, removed)
@@ -118,6 +119,7 @@ def _statements(reasoner: Reasoner) -> dict[int, Any]:
 def _given(reasoner: Reasoner) -> Iterator[tuple[str, Row]]:
     """As the author wrote them, oldest first."""
     if prover := _prover(reasoner):
+        prover.solve()
         yield from map(row_of, prover._given(prover.lowering))
         return
     knowledge = reasoner._knowledge

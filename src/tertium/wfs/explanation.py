@@ -64,6 +64,11 @@ class Explanation:
     def __str__(self) -> str:
         return self.tree()
 
+    def _repr_html_(self) -> str:
+        from .explaining.markup import as_html
+
+        return as_html(self)
+
     def walk(self) -> Iterator[Explanation]:
         """Each step once, before those that it rests on."""
         seen = set()

@@ -1,0 +1,1 @@
+"""A session as one page of HTML, and results as a notebook shows them."""
