@@ -183,6 +183,7 @@ class Loader:
         self.options = options
         self.reading = replace(_reading_for(options), keep_going=keep_going)
         self.parts: list[Program] = []
+        self._includers: list[Program] = []
         self._tables: list[tuple[object, str | None]] = []
 
     def take(self, file: File | Source) -> None:
@@ -210,20 +211,39 @@ class Loader:
 
     def read(self, source: Source, language: Format | None = None) -> None:
         language = language or self._told(source.name) or translators.detect(source)
+        included = language.function("includes")(source, self.reading) if language.includes else ()
+        if included:
+            # A document that only includes others still sets the semantics.
+            self._includers.append(Program((), language.name, "well-founded"))
+            self.parts.append(self._includers[-1])
+        for other, told, base in included:
+            self._read(other, told or translators.detect(other), base or self.reading.base)
+        self._read(source, language, self.reading.base)
+
+    def _read(self, source: Source, language: Format, base: str | None) -> None:
         if language.tabular:
             from .translators.jsonform import holds_rules
 
             if language.name != "json" or not holds_rules(source):
                 self._tables.append((source, language.name))
                 return
-        part = language.read(source, self.reading)
+        part = language.read(source, replace(self.reading, base=base))
         self.parts.append(part)
         self.reading = replace(self.reading, earlier=self.reading.earlier.merged(part))
 
     def program(self) -> Program:
         """The whole, in the language and semantics of the first source that holds rules."""
         parts = translators.linked(self.parts, self.reading)
-        ruling = (p for p in parts if any(type(s) in (Rule, Theory) for s in p.statements))
+        if any(part.language in ("ruleml", "owl") for part in parts):
+            from .translators.owl.merging import merged
+
+            parts = merged(parts)
+        ruling = (
+            p
+            for p in parts
+            if any(type(s) in (Rule, Theory) for s in p.statements)
+            or any(p is includer for includer in self._includers)
+        )
         first = next(ruling, self.reading.earlier)
         semantics = self.options.get("semantics") or first.semantics or "production"
         whole = Program((), first.language, semantics)

@@ -23,6 +23,8 @@ def read_addition(text: str, reading: Reading, format: str | None) -> Program:
     """Statements, or else bare facts as a goal spells them: `(order (id 7))`, `paid(7)`."""
     source = from_text(text)
     language = _language(source, reading, format)
+    if language.includes and "rbaseincludes" in text:
+        raise InputError("an addition cannot include other documents", hint="load them together")
     if language.goal and _is_one_template_fact(source, reading):
         # Saves the failed reading below, whose search for a near spelling takes milliseconds.
         with suppress(InputError):

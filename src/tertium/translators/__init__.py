@@ -29,6 +29,8 @@ class Format(Record):
         show       (Atom) -> str                    one fact, to be followed by `full_stop`
         show_rows  (predicate, rows) -> list[str]   optional: `show` for many tuples or dicts
         envelope   (str) -> str                     optional: a document around a result's lines
+        includes   (Source, Reading) -> list        optional: what to read first, each as a source,
+                                                    its Format or None, and its base or None
 
     `marks` is a regular expression that only this language's files match, and chooses among
     languages that share a suffix; the first of them is the default. `opening` is one for the start
@@ -68,6 +70,7 @@ class Format(Record):
     #: Its writer takes compiled rules. They are "ground" from the facts up, or else may be left
     #: to wait for their callers: "on-demand".
     clauses: str | None = None
+    includes: str | None = None
 
     def function(self, role: str) -> Callable[..., Any]:
         """The function that the field named `role` points to."""
@@ -139,7 +142,7 @@ _NT = Format(
 _N3 = Format(
     "n3",
     ".air.documents",
-    (".n3",),
+    (".n3", ".ttl"),
     writer=".air.writing:write",
     library=".air.builtins:library",
     goal="read_goal",
@@ -147,6 +150,33 @@ _N3 = Format(
     show_rows=".n3.spelling:show_rows",
     opening=r"@(?:prefix|base|forAll|forSome|keywords)|(?:PREFIX|BASE)\s",
     marks=r"}\s*(?:=>|<=|log:implies)\s*{|@for(?:All|Some)\s|/amord/air#>[\s\S]*{",
+)
+
+_RULEML = Format(
+    "ruleml",
+    ".ruleml.reader",
+    (".ruleml", ".rml", ".xml"),
+    writer=".ruleml.writer:write",
+    library=".ruleml:library",
+    goal="read_goal",
+    show=".ruleml.writer:show",
+    envelope=".ruleml.writer:envelope",
+    includes=".ruleml.includes:includes",
+    cons_lists=True,
+    opening="<",
+    # DR-DEVICE has a dialect of its own.
+    marks=r"\A(?![\s\S]*r(?:uletype|df_import)=)[\s\S]*?"
+    r"<(?:\w+:)?(?:[Rr]ulebase|RuleML|Assert|Protect|Query|answerSet)[\s>/]",
+)
+
+_OWL = Format(
+    "owl",
+    ".owl.reader",
+    (".owl", ".rdfs"),
+    writer=".swrl.writer:write",
+    goal="read_goal",
+    show=".rdf.writing:show",
+    show_rows=".rdf.writing:show_rows",
 )
 
 _ROWS = (
@@ -235,7 +265,7 @@ _ROWS = (
     Format(
         "rdfxml",
         ".rdf",
-        (".rdf", ".rdfs", ".xml"),
+        (".rdf", ".xml"),
         reader="read_rdfxml",
         writer=".rdf.writing:write_rdfxml",
         goal="read_goal",
@@ -289,6 +319,19 @@ _ROWS = (
         marks=r'"run"\s*:|\$(?:state|flow)"\s*:|"ruleset"\s*:',
         quiet=True,
     ),
+    _RULEML,
+    replace(
+        _RULEML,
+        name="ruleml0.8",
+        suffixes=(),
+        writer=".ruleml.writer:write_courteous",
+        library=None,
+        show=".ruleml.writer:show_courteous",
+        envelope=".ruleml.writer:courteous_envelope",
+        opening=None,
+    ),
+    _OWL,
+    replace(_OWL, name="swrl", suffixes=(".swrl", ".xml"), opening="<", marks="2003/11/swrlx"),
     Format(
         "dr-device",
         ".dr_device",

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from ...model.conditions import Atom
 from ...model.errors import InputError
-from ...model.logic import MEMBER, SUBCLASS, VALUE
+from ...model.logic import EQUAL, MEMBER, SUBCLASS, VALUE, predicate_term
 from ...model.program import Facts, Program, Table
 from ...model.record import Record
 from ...model.rows import Row, row_of
@@ -23,6 +23,7 @@ SYMBOLS = "urn:tertium:symbol:"
 CONSTRUCTED = "urn:tertium:constructed"
 
 _LINKS = {MEMBER: TYPE, SUBCLASS: SUBCLASS_OF}
+_SAME_AS = Iri("http://www.w3.org/2002/07/owl#sameAs")
 _TRIPLES = (VALUE, CONSTRUCTED)
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 127, 0x85, 0x2028, 0x2029)}
 _ESCAPES |= str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
@@ -69,6 +70,12 @@ def as_triples(predicate: str, rows: Iterable[Row]) -> list[Triple]:
     tuples = (row for row in rows if isinstance(row, tuple))
     if predicate in _LINKS:
         found = [(row[0], _LINKS[predicate], row[1]) for row in tuples if len(row) == 2]
+    elif predicate == EQUAL:
+        found = [(row[0], _SAME_AS, row[1]) for row in tuples if len(row) == 2]
+    elif type(name := predicate_term(predicate)) is Iri and predicate not in _TRIPLES:
+        # A class or a property of an ontology.
+        pairs = (row for row in tuples if len(row) in (1, 2))
+        found = [(row[0], name, row[1]) if row[1:] else (row[0], TYPE, name) for row in pairs]
     else:
         found = [(*row,) for row in tuples if len(row) == 3 and predicate in _TRIPLES]
     kinds = {type(term) for triple in found for term in triple}

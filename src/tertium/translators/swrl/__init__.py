@@ -1,0 +1,1 @@
+"""SWRL: its built-ins, its rules in RDF and in XML, and a writer."""
