@@ -23,7 +23,8 @@ def check_format(name: str) -> None:
         from .translators.plugins import discover
 
         discover()
-    known = [COUNTS, *(row.name for row in translators.FORMATS.values() if row.show or row.tabular)]
+    rows = translators.FORMATS.values()
+    known = [COUNTS, *(row.name for row in rows if row.show or row.tabular or row.answers)]
     if name not in known:
         hint = near_spelling(str(name), known) or f"choose from {', '.join(known)}"
         raise InputError(f"results cannot be shown as {name}", hint=hint)

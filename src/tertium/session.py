@@ -225,6 +225,12 @@ class Session(ABC):
         goals = self._goals if query is None else [self._goal(query, None)]
         if format == listing.COUNTS and not goals:
             return listing.count_lines(self.counts(derived=derived))
+        if format in translators.FORMATS and translators.FORMATS[format].answers:
+            if not goals:
+                raise InputError(f"{format} shows the answers to queries, and there is none")
+            return str(
+                translators.FORMATS[format].function("answers")([*map(self._answers, goals)])
+            )
         groups = self._conclusions(goals, derived)
         format = format or self._result_format()
         if format in translators.LINKED:

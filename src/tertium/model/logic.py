@@ -41,6 +41,8 @@ HOLDS = "${}"  # a term that stands as a formula
 OVERRIDES = "overrides"
 OVERRIDES_IRI = "http://www.ruleml.org/spec/vocab/#overrides"
 VIOLATED = "_violated"  # the head of a constraint
+#: Ends the name of a head's variable that is meant to range over everything, and so is no slip.
+UNIVERSAL = "#all"
 
 # Functors.
 NAMED = "->"  # name, value: a named argument of a term

@@ -71,6 +71,8 @@ class Format(Record):
     #: to wait for their callers: "on-demand".
     clauses: str | None = None
     includes: str | None = None
+    #: Names a function that shows results as the bindings of each goal: (answers by goal) -> str.
+    answers: str | None = None
 
     def function(self, role: str) -> Callable[..., Any]:
         """The function that the field named `role` points to."""
@@ -330,6 +332,7 @@ _ROWS = (
         envelope=".ruleml.writer:courteous_envelope",
         opening=None,
     ),
+    Format("answerset", ".ruleml.writer", reader=None, answers="answer_set"),
     _OWL,
     replace(_OWL, name="swrl", suffixes=(".swrl", ".xml"), opening="<", marks="2003/11/swrlx"),
     Format(

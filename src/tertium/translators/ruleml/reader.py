@@ -7,7 +7,7 @@ from typing import Any
 
 from ...model import logic
 from ...model.actions import Assert
-from ...model.conditions import And, Atom, Condition, Not, Or, Unify
+from ...model.conditions import And, Atom, Condition, Not, Or, Test, Unify
 from ...model.errors import Diagnostic, InputError
 from ...model.logic import Implies
 from ...model.program import Facts, Mutex, Program, Query, Rule, Statement, Table
@@ -15,7 +15,7 @@ from ...model.reading import Reading
 from ...model.record import replace, rewrite, walk
 from ...model.scoping import binders_first
 from ...model.source import Source
-from ...model.terms import Term
+from ...model.terms import Term, Variable, substitute, variables
 from .. import swsl
 from ..owl.merging import with_addresses
 from ..swrl import builtins
@@ -136,6 +136,8 @@ class _Reader(FormulaReader):
         position = self.position(element)
         if head is None and body is None:
             raise self.error(element, f"{spelt(element)} has no head")
+        if head is None:
+            self.warn(element, "constraint", "a rule without a head is read as a constraint")
         if head is None or (tag(head) == "or" and not children(head)):
             name, concluded = "constraint", Atom(logic.VIOLATED, position=position)
         else:
@@ -144,6 +146,12 @@ class _Reader(FormulaReader):
         parts = concluded.conditions if type(concluded) is And else (concluded,)
         lookups = list(self.lookups)
         condition = conjunction([And() if body is None else self.body(body), *lookups])
+        for part in parts:
+            if type(part) is Atom and part.predicate == logic.EQUAL and len(part.args) == 2:
+                for side, other in (part.args, part.args[::-1]):
+                    if type(side) is Variable and side.name not in variables((other, condition)):
+                        message = f"this equation makes everything equal, through {side.name}"
+                        raise InputError(f"{message}, which is beyond rules", part.position)
         is_plain = label is None and not name and condition == And()
         if is_plain and all(type(part) is Atom and is_ground(part) for part in parts):
             self.facts += parts
@@ -231,7 +239,19 @@ def _settled(statement: Any, defined: set[str]) -> Any:
     condition = getattr(statement, field)
     if any(map(is_open, walk(condition))):
         condition = rewrite(condition, change)
-    return replace(statement, **{field: binders_first(condition)})
+    statement = replace(statement, **{field: binders_first(condition)})
+    if type(statement) is Rule and statement.condition != And():
+        # RuleML's rules are universally closed, and need not be range-restricted.
+        heads = tuple([action for action in statement.actions if type(action) is Assert])
+        if free := variables(heads).keys() - _ranged(statement.condition):
+            return substitute(statement, {n: Variable(n + logic.UNIVERSAL) for n in free})
+    return statement
+
+
+def _ranged(condition: Any) -> set[str]:
+    if type(condition) in (And, Or):
+        return set().union(*map(_ranged, condition.conditions))
+    return set() if type(condition) in (Not, Test) else set(variables(condition))
 
 
 def _name(conclusion: Any) -> str:

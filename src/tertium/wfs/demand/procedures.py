@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...model.conditions import And, Atom, Condition, Not, Unify
 from ...model.logic import APPLY
+from ...model.logic import UNIVERSAL
 from ...model.program import Query, Rule
 from ...model.record import Record, identity, replace, walk
 from ...model.terms import Compound, Term, Variable, substitute, variables
@@ -127,7 +128,7 @@ class Procedure:
         if len(conditions) == 1 and not variables(self.body) and type(self.body) is not Atom:
             return False
         in_head = [node.name for node in walk(self.head) if type(node) is Variable]
-        used = certain(self.body) | self._generic
+        used = certain(self.body) | self._generic | {n for n in in_head if n.endswith(UNIVERSAL)}
         return any(
             type(term) is Variable and in_head.count(term.name) == 1 and term.name not in used
             for term in values_of(self.head)
