@@ -131,3 +131,12 @@ def test_a_deep_proof_is_explained():
     lines, _ = THEORIES["chain"](1500)
     step = tertium.loads("\n".join(lines), "dfl").session().explain("a1500")
     assert len(list(step.walk())) == 1501
+
+
+def test_a_fact_moves_with_a_rule_that_is_added_right_after_it():
+    session = tertium.loads("r1: a(1) => p", "dfl").session()
+    session.add(Fact("a", 1), Fact("b", 2))
+    session.add(Fact("a", 3))
+    session.add("r2: a(?x) => -b(2)\nr3: a(?x) => q(?x)")
+    assert (session.tags("b(2)"), session.tags("-b(2)")) == (("+D", "+d"), ("-D", "-d"))
+    assert sorted(fact[0] for fact in session.facts("q")) == [1, 3]

@@ -68,6 +68,11 @@ def test_a_rule_base_is_pickled_with_its_mode():
         tertium.loads(text, "dfl", ambiguity="propagating")
 
 
+def test_a_theory_is_stored_as_json():
+    rules = tertium.loads(BIRDS + OFFERS + "(competing_rules c full half)")
+    assert tertium.loads(rules.dumps("json"), "json").session().dumps() == rules.session().dumps()
+
+
 def test_a_session_takes_facts_and_rules_and_leaves_others_alone():
     rules = tertium.loads(BIRDS)
     session, other = rules.session(), rules.session()
@@ -92,6 +97,15 @@ def test_an_attack_with_fewer_slots_is_against_all_that_agree():
     assert session.facts("pays") == [Fact("pays", who="a", sum=500)]
     assert session.facts("neg pays") == [Fact("neg pays", who="b")]
     assert "fine is beaten by young" in str(session.explain("(pays (who b))"))
+
+
+def test_a_pattern_without_slots_matches_any_object():
+    text = "(defeasiblerule a (flies) (naf (storm)) => (busy)) (strictrule b (bird) => (alive))"
+    session = tertium.loads(BIRDS + text).session()
+    assert (session.tags("(busy)"), session.tags("(alive)")) == (("-D", "+d"), ("+D", "+d"))
+    assert "(flies (name robin)) is defeasibly proved" in str(session.explain("(busy)"))
+    session.add(Fact("storm", force=9))
+    assert session.truth("(busy)") is Truth.FALSE
 
 
 OFFERS = """
@@ -164,6 +178,13 @@ def test_templates_functions_and_classes():
         ("z", 10, ("x", "y")),
     ]
     assert session.tags("(noted z)") == ("+D", "+d")
+    assert "all is beaten by old" in str(session.explain("(fee (who b) (sum 10) (notes due b))"))
+
+
+def test_a_slot_with_several_values_is_explained():
+    session = tertium.loads("(assert (a 1)) (defeasiblerule r (a ?x) => (b (s ?x ?x)))").session()
+    assert session.facts("b") == [Fact("b", s=(1, 1))]
+    assert session.explain("(b (s ?))").rule == "r"
 
 
 def test_other_rules_effects_and_data_files_join_in(write, capsys):
@@ -313,6 +334,7 @@ def test_ruleml_and_its_export(write, cli, text, tmp_path):
     done = cli("run", write("case/rules.ruleml", text))
     assert exported(done.stdout, "xml") == EXPORTED, done.stderr
     assert "<export:pick " in done.stdout
+    assert ("DR-DEVICE skips it" in done.stderr) == ("<Or>" in text)
     assert (
         exported(cli("run", write("case/r.xml", text), "--format", "nt").stdout, "nt") == EXPORTED
     )

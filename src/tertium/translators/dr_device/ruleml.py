@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from ...model.defeasible import Prefix
-from ...model.errors import InputError
+from ...model.errors import Diagnostic, InputError
 from ...model.terms import String, Variable
 from ..clips.syntax import Form, Mark, Node, Parser
 from ..clips.tokens import word_value
@@ -34,6 +34,9 @@ def forms(reader: RuleBaseReader) -> list[Form]:
     prefixes = [Prefix(name, uri, False) for name, uri in document.root.nsmap.items() if name]
     reader.reader.prefixes += prefixes
     reader.parts += prefixes
+    for element in islice(document.root.iter("{*}Or"), 1):
+        message = "an Or is followed here, whereas DR-DEVICE skips it, so its results may differ"
+        reader.reader.diagnostics.append(Diagnostic("or", message, document.position(element)))
     return list(_Converter(document).rule_base(document.root))
 
 

@@ -87,7 +87,7 @@ def _calculations(reader: ObjectReader, form: Form) -> Iterator[Condition]:
 def _one(values: tuple[Term, ...]) -> Term:
     if len(values) == 1:
         return values[0]
-    return Multifield(values) if any(isinstance(v, Record) for v in values) else values
+    return Call("list", values, "core") if any(isinstance(v, Record) for v in values) else values
 
 
 def literal(reader: ObjectReader, form: Form, aggregates: bool = False) -> Atom:
@@ -127,7 +127,8 @@ def _with_plain_head(reader: ObjectReader, rule: DefeasibleRule, form: Form) -> 
         if type(term) is Call and term.library == LIBRARY:
             reduced[variable.name] = term
         else:
-            equations.append(Unify(variable, term, rule.head.position))
+            value = Call("list", term.items, "core") if type(term) is Multifield else term
+            equations.append(Unify(variable, value, rule.head.position))
         return variable
 
     atom = rule.head

@@ -23,6 +23,7 @@ from ...model.conditions import (
     Atom,
     Condition,
     Exists,
+    Field,
     Forall,
     Logical,
     Not,
@@ -82,6 +83,9 @@ class Clauses:
         shapes: dict[str, dict[Shape, None]] = defaultdict(dict)
         for shape in (*(self._whole(shape_of(rule.head)) for rule in rules), *given):
             shapes[shape.predicate][self._whole(shape)] = None
+        self._known = dict(shapes)
+        bodies = (atom for rule in rules for atom, _ in atoms(rule.condition))
+        self._bare = {signed(atom) for atom in bodies if not atom.args and not atom.slots}
         self._opposed = {name for name in shapes if opposite(name) in shapes}
         seeds = [name for name in shapes if name in self._opposed or name.startswith(NEGATED)]
         #: The shapes of each predicate that is not settled.
@@ -90,6 +94,9 @@ class Clauses:
     def place(self, shape: Shape) -> str | None:
         """The predicate under which facts of `shape` are given, if the clauses provide for them."""
         if shape.predicate not in self.shapes:
+            if shape.predicate in self._bare and type(shape.fields) is tuple:
+                is_known = self._whole(shape) in self._known.get(shape.predicate, ())
+                return shape.predicate if is_known else None
             is_settled = opposite(shape.predicate) not in self.shapes
             return (
                 shape.predicate if is_settled and not shape.predicate.startswith(NEGATED) else None
@@ -98,6 +105,15 @@ class Clauses:
         return _name("definitely", shape) if shape in self.shapes[shape.predicate] else None
 
     def atom(self, atom: Atom, level: Level) -> Condition:
+        """A pattern that names no slot also matches every literal that has some."""
+        if atom.args or atom.slots or atom.predicate in self._templates:
+            return self._atom(atom, level)
+        shapes = self._known.get(signed(atom), ())
+        firsts = dict.fromkeys(s.fields[0] for s in shapes if isinstance(s.fields, tuple))
+        found = [atom, *(replace(atom, slots=((name, Field()),)) for name in firsts)]
+        return Or((*[self._atom(a, level) for a in found],)) if firsts else self._atom(atom, level)
+
+    def _atom(self, atom: Atom, level: Level) -> Condition:
         name = signed(atom)
         if name in self.shapes and level is Level.DEFINITELY:
             asked = shape_of(atom)

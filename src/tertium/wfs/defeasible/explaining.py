@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ...model.conditions import And, Atom, Condition, Exists, Or, Unify
 from ...model.defeasible import DefeasibleRule
 from ...model.errors import InputError
-from ...model.record import identity, replace
-from ...model.terms import Truth, Value, Variable, substitute
+from ...model.record import Record, identity, replace, rewrite
+from ...model.terms import Multifield, Truth, Value, Variable, substitute
 from ..explanation import Explanation, Kind
 from ..goals import matches
 from ..matching import is_ground, match_fact
@@ -42,10 +42,17 @@ class _Proof(NamedTuple):
 
 def explain(prover: Prover, atom: Atom, show: Callable[[Atom], str] | None) -> Explanation:
     prover.solve()
+    atom = rewrite(atom, _as_value)
     found = sorted(prover.conclusions(atom), key=lambda pair: pair[1] is not _TRUE)
     if not found and not is_ground(atom):
         raise InputError("nothing matches this goal", hint="name one literal, without variables")
     return _Explainer(prover, show).explain(found[0][0] if found else atom)
+
+
+def _as_value(node: Record) -> object:
+    if type(node) is Multifield and not any(isinstance(item, Record) for item in node.items):
+        return node.items
+    return node
 
 
 class _Explainer:
@@ -298,7 +305,8 @@ class _Explainer:
 
     def _completed(self, atom: Atom, level: Level) -> Atom:
         """A pattern may name only some of a literal's slots."""
-        if (is_ground(atom) and not atom.slots) or atom.predicate.startswith(AUXILIARY):
+        is_plain = atom.args or self._lowering.tabled.get(atom.predicate) == 0
+        if (is_plain and is_ground(atom)) or atom.predicate.startswith(AUXILIARY):
             return atom
         found = [each for each, _ in self._prover.conclusions(atom)]
         return next((a for a in found if self._prover.truth_at(a, level) is _TRUE), atom)

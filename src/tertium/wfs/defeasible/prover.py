@@ -177,13 +177,11 @@ class Prover(Reasoner):
         shapes = (shape for each in lowering.clauses.shapes.values() for shape in each)
         names = {lowering.place(shape): shape.predicate for shape in shapes}
         found = []
-        for place in engine.counts():
-            if place == tables.FACT:
-                rows = (tables.row_of_term(term) for (term,) in engine.rows(place))
-                found += [atom_of(*row) for row in rows if row]
+        for fact in filter(None, map(engine.fact, filter(engine.is_given, engine.facts()))):
+            if (place := fact.predicate) == tables.FACT:
+                found += [atom_of(*row) for row in map(tables.row_of_term, fact.args) if row]
             elif place in names or not place.startswith(AUXILIARY):
-                facts = (engine.fact(a) for a in engine.facts(place) if engine.is_given(a))
-                found += [atom_of(names.get(place, place), row_of(f)[1]) for f in facts if f]
+                found.append(atom_of(names.get(place, place), row_of(fact)[1]))
         return found
 
     def _atom(self, predicate: str, row: Row) -> Atom:

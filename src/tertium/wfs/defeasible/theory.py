@@ -12,7 +12,7 @@ from ...model.defeasible import Competition, Conflict, DefeasibleRule, Superiori
 from ...model.errors import Diagnostic, InputError, near_spelling
 from ...model.program import Function, Mutex, Rule, Statement, Template, Theory
 from ...model.record import Record, replace
-from ...model.terms import Compound, Term, Variable
+from ...model.terms import Call, Compound, Multifield, Term, Variable
 from .. import layers
 from ..heads import conclusion, split_head
 from ..scopes import parts_of
@@ -92,7 +92,8 @@ def _with_plain_head(rule: DefeasibleRule) -> DefeasibleRule:
         ):
             return term
         variable = Variable(f"head#{len(equations)}#{len(parts_of(rule.condition))}")
-        equations.append(Unify(variable, term, rule.position))
+        value = Call("list", term.items, "core") if type(term) is Multifield else term
+        equations.append(Unify(variable, value, rule.position))
         return variable
 
     head = rule.head
