@@ -141,6 +141,15 @@ def test_leading_zeros_make_text_of_a_column_and_of_those_that_refer_to_it(write
     assert session.facts("orders") == [Fact("orders", customer_id="600", n=2)]
 
 
+@pytest.mark.parametrize("spelling", ["true", "TRUE"])
+def test_truth_values_are_spelled_as_the_rules_spell_them(write, spelling):
+    write("p.swsl", f"good(?I) :- t(id->?I, vip->{spelling}).")
+    write("t.csv", "id,vip\n1,true\n2,TRUE\n3,False\n")
+    session = tertium.load("p.swsl", "t.csv", write("t.json", '{"id": 4, "vip": true}')).session()
+    session.run()
+    assert sorted(fact[0] for fact in session.facts("good")) == [1, 2, 4]
+
+
 def test_remarks(write):
     write("p.swsl", "big(?I) :- order(id->?I, amount->?A) and ?A > 5.")
     write("orders.csv", "id,amout\n1,5\n2,6\n3,7\nTotal,18\n")

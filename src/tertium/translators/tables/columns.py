@@ -78,7 +78,7 @@ class Column(Converter):
 
     def _takes_as_is(self, kind: type) -> bool:
         if self._cls is None:
-            return kind in (int, str, bool)
+            return kind in (int, str)
         return kind in (int, str, bool, date) and self._cls in (kind, kind is str and String)
 
     def _all_at_once(self, cells: Sequence[str]) -> Sequence[Value] | None:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
 from enum import Enum
+from functools import cached_property
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -76,6 +77,8 @@ class Converter:
         #: Whether some of its cells have leading zeros, so that all its digits are text.
         self.holds_codes = False
         self.has_gaps = False
+        #: Gives false and true as the rules spell them in this slot, if they do.
+        self.find_truths: Callable[[], tuple[Value, Value] | None] = lambda: None
         self.is_typed = self._cls is not None or self._is_sequence or self._is_checked
 
     def value(self, cell: Any) -> Value:
@@ -105,6 +108,10 @@ class Converter:
             if problem := violation(self._slot, _as_model(value)):
                 raise CellError(problem, near_spelling(str(cell), self._allowed))
         return value
+
+    @cached_property
+    def _truths(self) -> tuple[Value, Value] | None:
+        return self.find_truths()
 
     @property
     def _optional(self) -> bool:
@@ -179,9 +186,11 @@ class Converter:
     def _untyped(self, cell: Any) -> Value:
         style = self._style
         if type(cell) is str and style.textual:
-            # Where TRUE is a symbol, `true` is another one.
-            if (cell.upper() if style.exact else cell) in ("TRUE", "FALSE"):
-                return cell[0] in "Tt"
+            if cell.upper() in ("TRUE", "FALSE"):
+                if self._truths:
+                    return self._truths[cell[0] in "Tt"]
+                # Where TRUE is a symbol, `true` is another one.
+                return cell[0] in "Tt" if style.exact or cell.isupper() else cell
             if self.holds_codes and cell.isdigit():
                 return cell
             number = style.numerals.plain(cell, False)
@@ -189,6 +198,8 @@ class Converter:
                 return cell
             text = number[0]
             return int(text) if text.lstrip("-").isdigit() else self._fraction(Decimal(text))
+        if type(cell) is bool and self._truths:
+            return self._truths[cell]
         if type(cell) is String:
             return str(cell)
         if type(cell) is int and self.holds_codes:

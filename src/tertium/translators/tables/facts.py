@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
+from functools import partial
 from itertools import compress, groupby
 from typing import Any
 
@@ -84,6 +85,7 @@ class Fitter:
             key = shape.predicate, name
             if key not in self.columns:
                 self.columns[key] = Column(name, shape.slots.get(name), style)
+                self.columns[key].find_truths = partial(self._shapes.truths, *key)
             columns.append(self.columns[key])
             values.append(self._values(batch, index, key))
         last = batch.columns[0][-1]

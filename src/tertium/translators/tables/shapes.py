@@ -6,13 +6,19 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from ...model.conditions import Atom
+from ...model.conditions import Atom, Equals
 from ...model.program import Facts, Program, Slot, Table, Template
 from ...model.record import walk
+from ...model.terms import Value
 from .batches import folded
 
 # These read 12.5 as a float, so a cell must be one to equal what their rules spell.
 _EXACT_LANGUAGES = (None, "rif", "rifps", "nt", "turtle", "rdfxml", "n3", "air")
+_TRUTHS: dict[Value, tuple[Value, Value]] = {
+    spelling: pair
+    for pair in ((False, True), ("false", "true"), ("False", "True"))
+    for spelling in pair
+}
 
 
 class Shape:
@@ -60,6 +66,18 @@ class Shapes:
         for statement in self._program.statements:
             parts = statement.facts if type(statement) is Facts else walk(statement)
             yield from (part for part in parts if isinstance(part, Atom | Table))
+
+    def truths(self, predicate: str, slot: str) -> tuple[Value, Value] | None:
+        """False and true as the rules spell them in a slot: `true` is not the symbol TRUE."""
+        spellings = set()
+        for atom in self._atoms():
+            if type(atom) is Atom and atom.predicate == predicate:
+                numbered = {f"_{place}": arg for place, arg in enumerate(atom.args, 1)}
+                term = (numbered | dict(atom.slots)).get(slot)
+                terms = [term, *[part.term for part in walk(term) if type(part) is Equals]]
+                spellings |= {_TRUTHS.get(term) for term in terms if type(term) in (str, bool)}
+        spellings.discard(None)
+        return spellings.pop() if len(spellings) == 1 else None
 
     def find(self, names: Sequence[str]) -> Shape | None:
         """The predicate of one of these names, or else of another spelling or the singular."""
