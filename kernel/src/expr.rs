@@ -109,6 +109,11 @@ pub enum Action {
         cells: Arc<[Value]>,
         site: Site,
     },
+    /// Asserts constant facts, each a relation and its number of cells.
+    AssertEach {
+        facts: Box<[(u32, u32)]>,
+        cells: Box<[Value]>,
+    },
     Retract {
         facts: Exprs,
         site: Site,

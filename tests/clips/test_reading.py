@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import tertium
 from tertium.model.conditions import Equals, Field, Satisfies
 from tertium.model.errors import InputError
 from tertium.model.program import Program, Table, Words
@@ -231,3 +232,20 @@ def test_damaged_programs_are_refused_without_a_crash():
         assert isinstance(program, Program)
         refused += any(d.is_error and str(d) for d in program.diagnostics)
     assert refused > 200
+
+
+def test_many_interleaved_facts_are_read_as_single_ones_are():
+    template = "(deftemplate c (slot id (range 0 999)) (slot name) (multislot tags))"
+    names = ['"a b"', "x", "-1.5", '"q\\"q"', "TRUE", "[i]", "1e3", "(+ 1 2)"]
+    facts = []
+    for i in range(400):
+        name, tags = names[i * i % 11 % len(names)], " t" * (i % 3)
+        facts += [f"(c (id {i}) (name {name}) (tags{tags}))", f"(o {i} {name})"][: 1 + i % 7]
+
+    def read(text):
+        return list(map(repr, tertium.loads(template + text, format="clips").session().facts()))
+
+    singly = "".join(f"(deffacts d{i} {fact})" for i, fact in enumerate(facts))
+    assert read(f"(deffacts d {' '.join(facts)})") == read(singly)
+    with pytest.raises(tertium.InputError, match=r":2:"):
+        read(f"(deffacts d {' '.join(facts)}\n(c (id 1000) (name x) (tags)))")

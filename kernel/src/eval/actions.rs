@@ -69,6 +69,15 @@ impl Engine {
                     .map(|()| Value::VOID),
                 site,
             ),
+            Action::AssertEach { facts, cells } => {
+                let mut rest = &**cells;
+                for &(relation, width) in facts {
+                    let (row, later) = rest.split_at(width as usize);
+                    self.assert_all(relation, row.len(), 1, row)?;
+                    rest = later;
+                }
+                return Ok(Value::VOID);
+            }
             Action::While(test, body) => {
                 while self.eval(test, scope)? != Value::FALSE
                     && self.iterate(body, scope)?.is_some()

@@ -180,6 +180,10 @@ impl Reader<'_> {
                     site: site(&parts.object()?),
                 }
             }
+            "assert-each" => {
+                let (facts, cells) = rows::read_each(self, &parts.object()?)?;
+                Action::AssertEach { facts: facts.into(), cells: cells.into() }
+            }
             "retract" => {
                 Action::Retract { facts: self.exprs(parts)?, site: site(&parts.object()?) }
             }

@@ -170,6 +170,24 @@ pub fn read_table(
     Ok((width as u32, count as u32, cells))
 }
 
+type Shapes = Vec<(u32, u32)>;
+
+/// The relation and the width of each fact in a list of predicates and rows, and all their cells.
+pub fn read_each(reader: &mut Reader<'_>, facts: &Object<'_>) -> Outcome<(Shapes, Vec<Value>)> {
+    let (mut shapes, mut cells) = (Vec::new(), Vec::new());
+    for fact in facts.try_iter()? {
+        let (predicate, row): (Object, Object) = fact?.extract()?;
+        let (base, start) = (reader.engine.stack.len(), cells.len());
+        let relation = push_row(reader.engine, &predicate, &row, false)?;
+        cells.extend(reader.engine.stack.drain(base..));
+        shapes.push((relation, (cells.len() - start) as u32));
+    }
+    for &cell in &cells {
+        reader.keep(cell);
+    }
+    Ok((shapes, cells))
+}
+
 fn word_value(engine: &mut Engine, word: &[u8]) -> Value {
     let digits = word.strip_prefix(b"-").unwrap_or(word);
     if (1..=18).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from ..model.actions import Assert, Bind, Block
+from ..model.actions import Bind, Block
 from ..model.conditions import Atom
 from ..model.context import Builtin, Library
 from ..model.errors import Error, InputError, near_spelling
@@ -15,6 +15,7 @@ from ..model.source import Position
 from ..model.terms import VOID, Call, Global, Multifield, Term, Value
 from . import rules
 from ._kernel import Compiled
+from .assertions import assertions
 from .catalog import Catalog
 from .code import ABSENT, Code
 from .expressions import Expressions, is_ground
@@ -93,8 +94,12 @@ class Definer(Host):
                     bindings[name] = values[index]
 
     def add_facts(self, facts: Iterable[Atom | Table]) -> None:
-        for fact in facts:
-            self.evaluate(_assertion(fact), {})
+        code, count = self._assertions(facts)
+        self._evaluate(code, [VOID] * count)
+
+    def _assertions(self, facts: Iterable[Atom | Table]) -> tuple[Code, int]:
+        scope = Expressions(self)
+        return assertions(scope, facts), scope.end_frame()
 
     def define(self, definition: Definition) -> None:
         catalog, kind, name = self._own_catalog(), type(definition), definition.name
@@ -124,7 +129,7 @@ class Definer(Host):
         if isinstance(definition, Rule):
             self._install_rule(definition)
         elif isinstance(definition, Facts):
-            compiled = self._compiled(Block(tuple(map(_assertion, definition.facts))))
+            compiled = self._compile(*self._assertions(definition.facts))
             self._own_catalog().initializers[Facts].pop(name, None)
             self._own_catalog().initializers[Facts][name] = compiled
         elif isinstance(definition, GlobalVariable):
@@ -245,10 +250,6 @@ class Definer(Host):
         self._check_changeable()
         del self._own_catalog().clauses[handle]
         self._remove_rule(handle)
-
-
-def _assertion(fact: Atom | Table) -> Term:
-    return fact if isinstance(fact, Table) else Assert(fact, splice=not is_ground(fact.args))
 
 
 def unknown_slot(template: Template, slot: str, position: Position | None = None) -> InputError:

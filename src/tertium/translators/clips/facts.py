@@ -15,6 +15,8 @@ from .syntax import Form, is_word, spelling
 
 # After this many facts of one predicate, it pays to compile a pattern for those that follow.
 _SAMPLE = 32
+# And after this many of any predicates, one for each shape.
+_MANY = 100
 
 
 def read_fact(reader: Reader, form: Form) -> Atom:
@@ -119,6 +121,7 @@ def read_facts(reader: Reader, offset: int) -> tuple[tuple[Atom | Table, ...], i
     facts: list[Atom | Table] = []
     alike: list[Form] = []
     patience = _SAMPLE
+    shapes = None
     offset = parser.skip(offset)
     while text.startswith("(", offset):
         form = parser.form(offset)
@@ -136,6 +139,12 @@ def read_facts(reader: Reader, offset: int) -> tuple[tuple[Atom | Table, ...], i
             facts += [table] if table else []
             patience = _SAMPLE if table else patience * 2
             alike.clear()
+        elif len(facts) > _MANY and (len(alike) == 1 or patience > _SAMPLE):
+            from .shapes import Shapes
+
+            shapes = shapes or Shapes(reader)
+            shapes.learn(form, atom)
+            offset = shapes.read(offset, patience if patience == _SAMPLE else len(text), facts)
         offset = parser.skip(offset)
     return tuple(facts), offset
 

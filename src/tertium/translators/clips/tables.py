@@ -15,7 +15,7 @@ from .tokens import string_value, word_value
 
 _INTEGER = r"-?[0-9]{1,18}"
 _SYMBOL = r"[a-zA-Z][a-zA-Z0-9_-]*"
-_CELLS: dict[type, str] = {
+CELLS: dict[type, str] = {
     int: _INTEGER,
     str: _SYMBOL,
     bool: _SYMBOL,
@@ -47,7 +47,7 @@ def read_table(
     if not cells or has_comment or "\\" in layout or any(slot.multi for slot in slots):
         return None, offset
     columns = zip(*[row for row in rows if len(row) == len(cells)], strict=True)
-    kinds = [sorted({_CELLS[type(cell)] for cell in column}) for column in columns]
+    kinds = [sorted({CELLS[type(cell)] for cell in column}) for column in columns]
     tokens = list(_TOKEN.finditer(layout))
     picks = tuple(range(2, len(tokens), 2) if names else range(1, len(tokens)))
     if len(picks) != len(cells):
@@ -86,7 +86,7 @@ def _cells(form: Form, names: tuple[str, ...]) -> list[Value] | None:
         if tuple(item[0] for item in cells) != names or any(len(item) != 2 for item in cells):
             return None
         cells = [item[1] for item in cells]
-    return cells if all(type(cell) in _CELLS for cell in cells) else None
+    return cells if all(type(cell) in CELLS for cell in cells) else None
 
 
 def _rows(
@@ -95,13 +95,13 @@ def _rows(
     columns = zip(*found, strict=True) if len(kinds) > 1 else [found]
     values = []
     for column, kind in zip(columns, kinds, strict=True):
-        convert: Callable[..., Value] = int if kind == [_INTEGER] else _value
+        convert: Callable[..., Value] = int if kind == [_INTEGER] else cell_value
         distinct = {word: convert(word) for word in set(column)}
         values.append(map(distinct.__getitem__, column))
     return list(zip(*values, strict=True))
 
 
-def _value(word: str) -> Value:
+def cell_value(word: str) -> Value:
     return string_value(word[1:-1]) if word[0] == '"' else word_value(word)
 
 
