@@ -255,3 +255,14 @@ def test_a_defeasible_theory(copied):
     copy = copied(copy)
     assert copy.truth(Fact("travels")) is Truth.TRUE
     assert original.truth(Fact("travels")) is Truth.FALSE
+
+
+def test_a_copy_leaves_the_callers_listeners_behind(copied):
+    lines = []
+    session = tertium.loads("(defrule r (a) => (gensym))", "clips").session()
+    session.record()
+    session.trace(lines.append)
+    session.add("(gensym)")
+    copy = copied(session)
+    copy.add("(a)")
+    assert (copy.run().firings, lines) == (1, [])

@@ -1,6 +1,8 @@
 import copy
 import enum
 import pickle
+import subprocess
+import sys
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -115,3 +117,36 @@ def test_a_python_rule_that_was_added_later(tmp_path):
         session.save(tmp_path / "s")
     for twin in (session.fork(), pickle.loads(pickle.dumps(session))):
         assert twin.run().firings == 1
+
+
+SCRIPT = """
+import sys, tertium
+from dataclasses import dataclass
+from tertium.rules import exists, is_in, rule, var
+
+@dataclass
+class Order:
+    id: int
+    tag: str
+
+order, other = var(Order), var(Order)
+
+@rule(is_in(order.tag, {"a", "b", "c"}), ~exists(other.id > order.id + 5))
+def show(order: Order) -> None:
+    print(order.id)
+
+rules = tertium.load(show)
+if sys.argv[1] == "1":
+    session = rules.session()
+    session.add(Order(1, "a"), Order(2, "b"))
+    session.run(1)
+    session.save("saved")
+else:
+    rules.restore("saved").run()
+"""
+
+
+def test_another_process_restores_it(write, monkeypatch):
+    for turn, printed in (("1", b"2\n"), ("2", b"1\n")):
+        monkeypatch.setenv("PYTHONHASHSEED", turn)
+        assert subprocess.check_output([sys.executable, write("main.py", SCRIPT), turn]) == printed

@@ -144,6 +144,13 @@ def test_an_open_file_and_a_running_session_are_refused(write):
         session.run()
 
 
+def test_an_effector_cannot_save_in_the_middle_of_a_run(tmp_path):
+    session = tertium.loads("p.", "swsl").session()
+    session.add_effector("p", lambda: session.save(tmp_path / "saved"))
+    with pytest.raises(InputError, match="while it is running"):
+        session.run()
+
+
 # Writing past the limit on a file's size kills the process, in the middle of its write.
 KILLED = """
 import resource, signal, sys, tertium

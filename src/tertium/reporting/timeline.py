@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 from weakref import proxy
 
@@ -83,16 +84,14 @@ class Timeline:
         self._restore = restore
         self._began = time.perf_counter()
         self._firing: Entry | None = None
-        self._listeners: dict[Event, Callable[..., None]] = {"fire": self._fired}
         self._agenda = _Agenda(self._engine) if restore is None else None
+        self._listeners: list[tuple[Event, Callable[..., None]]] = [("fire", self._fired)]
         if restore is None:
-            self._listeners["assert"] = lambda address, *_: self._changed("+", address)
-            self._listeners["retract"] = lambda address, *_: self._changed(
-                "\N{MINUS SIGN}", address
-            )
+            self._listeners.append(("assert", partial(self._changed, "+")))
+            self._listeners.append(("retract", partial(self._changed, "\N{MINUS SIGN}")))
         else:
-            self._listeners["round"] = self._round
-        for event, listener in self._listeners.items():
+            self._listeners.append(("round", self._round))
+        for event, listener in self._listeners:
             engine.listen(event, listener)
 
     def _add(self, rule: str | None, title: str, details: list[Any], rivals: Any = None) -> Entry:
@@ -101,7 +100,7 @@ class Timeline:
             self.entries.append(entry)
         else:
             self.is_full = True
-            for event, listener in self._listeners.items():
+            for event, listener in self._listeners:
                 self._engine.listen(event, listener, on=False)
         return entry
 
@@ -119,7 +118,7 @@ class Timeline:
         details = [("if", atom) for atom in atoms][:MOST_DETAILS]
         self._firing = self._add(activation.rule, activation.rule, details, rivals)
 
-    def _changed(self, sign: str, address: FactAddress) -> None:
+    def _changed(self, sign: str, address: FactAddress, _: object) -> None:
         if self._firing is None:
             return
         details = self._firing.details

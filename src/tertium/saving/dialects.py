@@ -126,5 +126,5 @@ def give_to(engine: Engine, taken: dict[str, Any]) -> None:
 
 def _is_a_dialects(listener: Any) -> bool:
     function = listener.func if type(listener) is partial else listener
-    is_theirs = getattr(function, "__module__", "").startswith(_PACKAGE)
+    is_theirs = str(getattr(function, "__module__", "")).startswith(_PACKAGE)
     return is_theirs and function.__qualname__ not in _SCOPE_LISTENERS

@@ -13,6 +13,7 @@ from typing import Any
 from ..engine import Engine, recall
 from ..model.actions import Bind, Block
 from ..model.context import Activation
+from ..model.errors import InputError
 from ..model.program import Facts, Function, GlobalVariable, Rule, Table
 from ..model.record import identity
 from ..model.rows import Row, row_of
@@ -28,6 +29,8 @@ from .production import fact_row, read_definitions, statement, write_definitions
 def write(reasoner: Reasoner, prototype: Reasoner, writer: Writer) -> dict[str, Any]:
     engine = reasoner.engine
     engine._check_changeable()
+    if reasoner._running:
+        raise InputError("a session cannot be saved while it is running")
     unreported = reasoner.unreported()
     own, first = _statements(reasoner), _statements(prototype)
     data: dict[str, Any] = {"definitions": write_definitions(engine, writer, recall.DECLARATIONS)}
