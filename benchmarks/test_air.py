@@ -72,8 +72,9 @@ def test_rdfs_closure(compare, scaled, tmp_path, pytestconfig, suffix):
     size, rng = scaled(100_000), random.Random(pytestconfig.getoption("seed"))
     data = written(tmp_path / f"data.{suffix}", ontology(size, rng))
     rules = written(tmp_path / "rdfs.n3", [RDFS])
-    # Debian names the program eye.pvm. `--turtle` is its fast reader, which Debian leaves out.
-    eye = [shutil.which("eye") or "eye.pvm", "--nope", "--quiet", "--pass-only-new", data, rules]
+    # Debian names the program eye.pvm. `--turtle` is its faster reader.
+    given = ["--turtle", data] if suffix == "ttl" else [data]
+    eye = [shutil.which("eye") or "eye.pvm", "--nope", "--quiet", "--pass-only-new", *given, rules]
     compare(
         f"RDFS closure of {size} triples, {suffix}",
         Entrant("Tertium", [TERTIUM, "run", rules, data, "--derived"]),

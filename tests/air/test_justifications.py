@@ -69,6 +69,21 @@ def test_secrets_are_in_no_output(kind, write, cli):
     assert cli("explain", *files, "--goal", "secretRule").returncode == 2
 
 
+def test_what_a_hidden_rule_imports_is_hidden(write, tmp_path):
+    write("more.n3", HEADER + "{ :a :secret 1 } => { :a :is :in } .")
+    text = """:a :secret 1 . :s a air:Policy ;
+        air:rule [ a air:HiddenRule ; air:if {} ; air:import :more ] ."""
+    session = finished(text, maps={EX: tmp_path})
+    assert str(session.explain(":a :is :in")) == ":a :is :in is asserted by a hidden rule"
+
+
+def test_an_error_does_not_quote_a_hidden_rule(write, cli):
+    text = """:s a air:Policy ; air:rule :secretRule . :secretRule a air:HiddenRule ;
+        air:if { (9 999999999) math:exponentiation ?secret } ; air:assert { :a :b :c } ."""
+    done = cli("run", write("p.n3", HEADER + text))
+    assert done.returncode == 3 and "secret" not in done.stderr
+
+
 def test_a_long_chain_needs_no_recursion():
     links = "".join(f":n{n} :next :n{n + 1} . " for n in range(1500))
     session = finished(links + ":n0 a :On . { ?a a :On ; :next ?b } => { ?b a :On } .")

@@ -60,7 +60,8 @@ def test_psnh_program_needs_no_priorities():
 def test_recursion_beside_negation_gets_priorities():
     text, found = through_air("""e(1,2). e(2,3). e(3,4). q(1,4). s(1,4). s(1,3).
         p(?X,?Y) :- e(?X,?Y).
-        p(?X,?Z) :- p(?X,?Y) and p(?Y,?Z) and naf q(?X,?Z). r(?X,?Y) :- s(?X,?Y) and naf p(?X,?Y).""")
+        p(?X,?Z) :- p(?X,?Y) and p(?Y,?Z) and naf q(?X,?Z).
+        r(?X,?Y) :- s(?X,?Y) and naf p(?X,?Y).""")
     assert "hasHigherPriority" in text
     assert {atom for atom in found if atom[0] == "r"} == {("r", 1, 4)}
 

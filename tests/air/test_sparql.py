@@ -90,6 +90,15 @@ def test_construct(write, cli, query):
     assert isomorphic(rdflib.Graph().parse(data=done.stdout, format="nt"), expected)
 
 
+def test_star_and_ask(write):
+    def answers(query):
+        rules = tertium.load(write("q.rq", PREFIX + query), write("d.ttl", DATA))
+        return [fact.args for fact in finish(rules).facts("answer")]
+
+    assert answers("SELECT * { ?who :nick ?nick }") == [("c", EX + "c")]
+    assert (answers("ASK { :a :age 30 }"), answers("ASK { :a :age 31 }")) == ([()], [])
+
+
 def test_query_sees_the_whole_closure(write, cli):
     policy = """:a a :P . :s a air:RuleSet ; air:rule [ air:if { :no :no :no } ;
         air:else [ air:assert { :a :n 1 } ] ] ."""

@@ -128,6 +128,12 @@ def test_rdflib_graphs_come_and_go(write):
     assert isomorphic(session.graph(derived=True), expected)
 
 
+def test_named_graphs_are_merged():
+    document = {"@id": EX + "g", "@graph": [{"@id": EX + "a", EX + "p": {"@list": []}}]}
+    session = tertium.loads(json.dumps(document), "jsonld").session()
+    assert triples(session, derived=False) == [(EX + "a", EX + "p", str(rdflib.RDF.nil))]
+
+
 def test_remote_context_needs_a_map_or_permission(write, tmp_path):
     write("context.jsonld", json.dumps({"@context": {"p": EX + "p"}}))
     name = write("a.jsonld", json.dumps({"@context": [EX + "context"], "@id": EX + "a", "p": 1}))

@@ -12,8 +12,8 @@ from ..engine import Engine
 from ..model.conditions import And, Atom, Condition
 from ..model.context import FactAddress
 from ..model.program import Rule
-from ..model.record import identity, replace
-from ..model.terms import String, Value, Variable
+from ..model.record import replace
+from ..model.terms import Call, String, Value, Variable
 from ..translators.air.instances import Effect
 from ..translators.air.policy import PolicyRule, Secrecy
 from ..translators.air.stages import Branch, branch_of, fallen, guard
@@ -55,7 +55,7 @@ class Firings:
             for name, rule in engine.definitions(Rule).items()
             if (branch := branch_of(rule)) and branch.instance
         }
-        self._matches: dict[str, dict[object, _Match]] = {}
+        self._matches: dict[str, dict[int, _Match]] = {}
 
     def of(self, address: FactAddress) -> Firing | None:
         """None for a fact that no rule of a policy asserted, and for the start of a top rule."""
@@ -67,15 +67,23 @@ class Firings:
             firing = outer
         return firing
 
-    def _direct(self, address: FactAddress) -> Firing | None:
+    def is_fired(self, address: FactAddress) -> bool:
+        """Whether `of` has a firing to give."""
+        return self._branch(address)[1] is not None
+
+    def _branch(self, address: FactAddress) -> tuple[str, Branch | None]:
         name = (self._engine.asserted_by(address) or ("",))[0]
-        branch, atom = self.branches.get(name), self._engine.fact(address)
-        if not branch or not branch.instance or not atom or branch.role == "starts":
+        branch = self.branches.get(name)
+        return name, branch if branch and branch.role != "starts" else None
+
+    def _direct(self, address: FactAddress) -> Firing | None:
+        name, branch = self._branch(address)
+        if not branch or not branch.instance:
             return None
         if name not in self._matches:
             self._matches[name] = self._earliest(branch)
         instance, failed = branch.instance, branch.role == "else"
-        match = self._matches[name].get(identity((atom.predicate, atom.args)))
+        match = self._matches[name].get(address.index)
         facts = match.facts if match else ()
         activation = facts[0] if facts and guard(branch.plan, instance) else None
         if instance.secrecy != "open":
@@ -89,7 +97,7 @@ class Firings:
         premises = () if failed else facts[activation is not None :]
         return Firing("open", activation, instance.rule, failed, description, bindings, premises)
 
-    def _earliest(self, branch: Branch) -> dict[object, _Match]:
+    def _earliest(self, branch: Branch) -> dict[int, _Match]:
         """For each fact that a rule can assert, its first match."""
         plan, instance = branch.plan, branch.instance
         assert instance is not None
@@ -108,12 +116,16 @@ class Firings:
             if atom
         ]
         values = tuple(map(variable, instance.parameters if failed else instance.bound))
-        terms = (tuple(marks.values()), values, *[atom.args for _, atom in made])
-        found: dict[object, _Match] = {}
+        terms = (tuple(marks.values()), values, *[_finding(atom) for _, atom in made])
+        found: dict[int, _Match] = {}
         for facts, bound, *rows in self._engine.query(And(tuple(marked)), terms):
             completed = max([fact.index for fact in facts], default=0)
-            for (effect, atom), row in zip(made, rows, strict=True):
-                key = identity((atom.predicate, row))
-                if key not in found or completed < found[key].completed:
-                    found[key] = _Match(completed, effect, facts, bound)
+            for (effect, _), addresses in zip(made, rows, strict=True):
+                for index in [address.index for address in addresses]:
+                    if index not in found or completed < found[index].completed:
+                        found[index] = _Match(completed, effect, facts, bound)
         return found
+
+
+def _finding(atom: Atom) -> Call:
+    return Call("find", (atom.predicate, len(atom.args), *atom.args), "core")

@@ -109,7 +109,7 @@ class _Justifications:
 
     def _antecedents(self, firing: Firing) -> list[str]:
         parts = []
-        if firing.activation and self.firings.of(firing.activation):
+        if firing.activation and self.firings.is_fired(firing.activation):
             index = firing.activation.index
             label = self._labels.setdefault(index, f"_:instance{len(self._labels) + 1}")
             self._visit(firing.activation)
@@ -121,7 +121,7 @@ class _Justifications:
             if type(firing.rule.node) is Iri:
                 self._top_rules[parts[0]] = None
         if firing.rule:
-            graph = self._spelling.term(firing.filled(firing.rule.condition))
+            graph = self._spelling.graph(firing.filled(firing.rule.condition.triples))
             unmatched = self._name("air:closed-world-assumption") if firing.failed else None
             parts.append(f"[ {unmatched} {graph} ]" if unmatched else graph)
         for premise in firing.premises:

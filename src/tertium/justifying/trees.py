@@ -63,7 +63,7 @@ class _Trees:
             step, firing = self._waiting.pop()
             step.children += map(self._step, firing.premises)
             step.children += self._unstated(firing)
-            if firing.activation and self._firings.of(firing.activation):
+            if firing.activation and self._firings.is_fired(firing.activation):
                 step.children.append(self._step(firing.activation))
         return root
 

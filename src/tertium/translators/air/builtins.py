@@ -10,7 +10,7 @@ from ...model.conditions import And
 from ...model.context import Builtin, Context, Library
 from ...model.errors import ActionError, InputError, NotAllowedError
 from ...model.logic import VALUE
-from ...model.program import Facts, Program, Rule, Table
+from ...model.program import Facts, Rule, Table
 from ...model.reading import Reading
 from ...model.record import identity
 from ...model.source import Source
@@ -223,11 +223,13 @@ def _owl_rules() -> Formula:
     return parsed(_OWL, prefixes=NAMESPACES)
 
 
-def _start(context: Context, around: Surroundings, policy: Policy, name: str) -> Value:
+def _start(context: Context, around: Surroundings, policy: Policy, hides: bool, name: str) -> Value:
     """Adds rules to the running session, unless it has them."""
     from .documents import compiled, mark
 
-    program: Program = compiled(policy, _reading(context, around), around, mark(name))
+    if hides:
+        policy.rules = {n: rule._replace(secrecy="hidden") for n, rule in policy.rules.items()}
+    program = compiled(policy, _reading(context, around), around, mark(f"{hides}{name}"))
     for rule in program.statements:
         if type(rule) is Rule and rule.name not in context.definitions(Rule):
             context.define(rule)
@@ -237,20 +239,21 @@ def _start(context: Context, around: Surroundings, policy: Policy, name: str) ->
     return VOID
 
 
-def _import(context: Context, around: Surroundings, address: Value) -> Value:
+def _import(context: Context, around: Surroundings, hides: bool, address: Value) -> Value:
     from .documents import fetch
 
     if type(address) is not Iri:
         raise ActionError(f"air:import needs an IRI, not {_spelt(address)}")
 
     def start() -> Value:
-        return _start(context, around, fetch(address, _reading(context, around))[1], address)
+        policy = fetch(address, _reading(context, around))[1]
+        return _start(context, around, policy, hides, address)
 
-    return _once(context, ("import", address), start)
+    return _once(context, ("import", hides, address), start)
 
 
-def _adopt(context: Context, around: Surroundings, triple: Triple) -> Value:
-    return _start(context, around, _rules_in([triple]).policy, _spelt(triple))
+def _adopt(context: Context, around: Surroundings, hides: bool, triple: Triple) -> Value:
+    return _start(context, around, _rules_in([triple]).policy, hides, _spelt(triple))
 
 
 def _endpoint(context: Context, around: Surroundings, subject: Value) -> Value:

@@ -96,7 +96,10 @@ class Plan:
         rule = instance.rule
         self.warnings += misspellings(rule.condition, rule.name)
         unmatched = Patterns(Formula(), instance.parameters, self.surroundings)
-        matched = Patterns(rule.condition, instance.parameters, self.surroundings)
+        # Without a position, an error during a run cannot quote a secret condition.
+        secret = Formula(rule.condition.triples, rule.condition.local)
+        condition = rule.condition if instance.secrecy == "open" else secret
+        matched = Patterns(condition, instance.parameters, self.surroundings)
         instance.conditions = matched.conditions()
         instance.bound = sorted(matched.bound, key=lambda leaf: variable(leaf).name)
         instance.then = [self._effect(instance, action, matched) for action in rule.then]

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 from rdflib import BNode, Literal, URIRef
 from rdflib import Variable as SparqlVariable
-from rdflib.plugins.sparql import prepareQuery
+from rdflib.plugins.sparql.algebra import translateQuery
+from rdflib.plugins.sparql.parser import parseQuery
 
 from ...model.actions import Assert
 from ...model.conditions import And, Atom, Condition, Member, Not, Test
@@ -58,14 +59,15 @@ def read(source: Source, reading: Reading) -> Program:
     position = Position(source, 0)
     try:
         with literals_as_written():
-            query = prepareQuery(source.text, base=base_of(source, reading))
+            tree = parseQuery(source.text)
+            query = translateQuery(tree, base_of(source, reading))
     except Exception as error:
         # pyparsing's errors have a place; rdflib's own are plain exceptions.
         at = Position(source, min(getattr(error, "loc", 0), len(source.text.rstrip())))
         raise InputError(f"bad SPARQL: {getattr(error, 'msg', error)}", at) from None
     translation = _Translation(source, len(reading.earlier.statements))
     try:
-        goal = translation.query(query.algebra)
+        goal = translation.query(query.algebra, is_star=not tree[1].projection)
     except InputError as error:
         error.position = error.position or position
         raise
@@ -81,7 +83,7 @@ class _Translation:
         self._surroundings = Surroundings()
         self._relations = 0
 
-    def query(self, algebra: Any) -> Atom:
+    def query(self, algebra: Any, is_star: bool) -> Atom:
         if algebra.datasetClause:
             raise InputError("FROM is not supported", hint="name the data files beside the query")
         if algebra.name not in ("SelectQuery", "AskQuery", "ConstructQuery"):
@@ -90,7 +92,7 @@ class _Translation:
             return self._construct(algebra)
         relation = self._pattern(algebra.p)
         names = [str(name) for name in algebra.PV] if algebra.name == "SelectQuery" else []
-        if names and "*" in self._position.source.text.partition("{")[0].split("(")[0]:
+        if is_star:
             names.sort()
         self._rule(_padded("answer", names, relation.names), relation.atom())
         return Atom("answer", tuple(map(Variable, names)))

@@ -93,7 +93,11 @@ class _Stages:
             is_anchored = not activation and conditions and type(conditions[0]) is Atom
             opening = [] if is_anchored else [activation or self.started]
             actions: list[Term]
-            actions = [call("refute")] if instance.rule.refutes else self._actions(instance.then)
+            actions = (
+                [call("refute")]
+                if instance.rule.refutes
+                else self._actions(instance, instance.then)
+            )
             yield self._rule(instance, "then", [*opening, *conditions], actions, 0)
         if instance.otherwise and conditions:
             failed = f"aux air failed {self._plan.tag}{instance.number}"
@@ -102,7 +106,7 @@ class _Stages:
             yield self._rule(instance, "fails", unmatched, noting, _NOTE)
             noted = [_CLOSED, Atom(failed, instance.args, address=_FACT)]
             actions = [Retract((_FACT,)), Assert(fallen(self._plan, instance))]
-            actions += self._actions(instance.otherwise)
+            actions += self._actions(instance, instance.otherwise)
             yield self._rule(instance, "else", noted, actions, _ELSE)
         if activation and instance.level:
             yield self._rule(
@@ -119,14 +123,16 @@ class _Stages:
     def _at(self, level: int) -> Atom:
         return Atom(f"aux air level {self._plan.tag}", (level,))
 
-    def _actions(self, effects: Iterable[Effect]) -> list[Term]:
+    def _actions(self, instance: Instance, effects: Iterable[Effect]) -> list[Term]:
         actions: list[Term] = []
-        surroundings = self._plan.surroundings
+        surroundings, hides = self._plan.surroundings, instance.secrecy == "hidden"
         for effect in effects:
             actions += map(Assert, effect.triples)
             actions += [Assert(a) for i in effect.activated if (a := guard(self._plan, i))]
-            actions += [call("import", surroundings, address) for address in effect.imports]
-            actions += [call("adopt", surroundings, a.args) for a in effect.triples if _is_rule(a)]
+            actions += [call("import", surroundings, hides, iri) for iri in effect.imports]
+            actions += [
+                call("adopt", surroundings, hides, a.args) for a in filter(_is_rule, effect.triples)
+            ]
         return actions
 
     def _rule(

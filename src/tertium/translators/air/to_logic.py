@@ -14,7 +14,7 @@ from ...model.conditions import And, Atom, Condition, Not
 from ...model.errors import Diagnostic, InputError
 from ...model.logic import VALUE, make_list
 from ...model.program import Facts, Program, Rule, Statement, Table
-from ...model.record import identity, walk
+from ...model.record import Record, identity, replace, rewrite, walk
 from ...model.terms import Call, Iri, Term, Variable, substitute, variables
 from ..n3.terms import IMPLIED_BY, IMPLIES, Formula, local_name
 from .instances import Effect, Instance, Plan
@@ -50,7 +50,17 @@ def as_logic(program: Program, count_stages: Callable[[], int]) -> Program:
             statements += _rules(instance, stage, last, stages)
         following = Atom(VALUE, _TRIPLE) if stage == last else _triple(_TRIPLE, stage + 1)
         statements.append(_rule("persistence", following, _triple(_TRIPLE, stage)))
-    return Program(tuple(statements), "swsl", "well-founded")
+    if last == 1:
+        # Without negation the triples need no copy, so `statements` ends with a rule too many.
+        statements = [rewrite(statement, _as_frame) for statement in statements[:-1]]
+    rules = tuple([statement for statement in statements if type(statement) is Rule])
+    staged = {part.predicate for part in walk(rules) if type(part) is Atom} - {VALUE}
+    return Program(tuple(statements), "swsl", "well-founded", auxiliary=frozenset(staged))
+
+
+def _as_frame(part: Record) -> Record:
+    is_triple = type(part) is Atom and part.predicate == "triple_1"
+    return replace(part, predicate=VALUE) if is_triple else part
 
 
 def differences(plan: Plan) -> Iterator[Diagnostic]:
@@ -147,23 +157,26 @@ def _about(kind: str, instance: Instance, stage: int) -> Atom:
 def _rules(instance: Instance, stage: int, last: int, stages: int) -> Iterator[Statement]:
     active, name = _about("active", instance, stage), instance.name
     body = [_triple(part.args, stage) for part in instance.conditions if type(part) is Atom]
-    if instance.level is not None and stage == 1 + instance.level * stages:
+    guard = [] if instance.level == 0 else [active]
+    if instance.level and stage == 1 + instance.level * stages:
         yield Facts((active,))
     for head in _heads(instance.then, stage):
-        yield _rule(name, head, active, *body)
-    if stage < last:
+        yield _rule(name, head, *guard, *body)
+    if stage < last and guard:
         yield _rule(name, _about("active", instance, stage + 1), active)
     if stage < last and instance.otherwise:
         holds = _about("holds", instance, stage)
-        yield _rule(name, holds, active, *body)
+        yield _rule(name, holds, *guard, *body)
         for head in _heads(instance.otherwise, stage + 1):
-            yield _rule(name, head, active, Not(holds))
+            yield _rule(name, head, *guard, Not(holds))
 
 
 def _heads(effects: list[Effect], stage: int) -> Iterator[Atom]:
     for effect in effects:
         yield from (_triple(atom.args, stage) for atom in effect.triples)
-        yield from (_about("active", other, stage) for other in effect.activated)
+        yield from (
+            _about("active", other, stage) for other in effect.activated if other.level != 0
+        )
 
 
 def _rule(name: str, head: Atom, *body: Condition) -> Rule:

@@ -43,7 +43,7 @@ class Spelling:
         if kind is tuple:
             return f"({' '.join(map(self.term, value))})"
         if kind is Formula:
-            return "{ " + " . ".join(map(self.triple, value.triples)) + " }"
+            return self.graph(value.triples)
         if kind is Universal or kind is Variable:
             return self._variable(value.name)
         if kind is Compound:
@@ -63,7 +63,13 @@ class Spelling:
     def triple(self, triple: Triple) -> str:
         subject, predicate, target = triple
         verb = _VERBS.get(predicate) if type(predicate) is Iri else None
+        known = self._iris
+        if type(subject) is type(target) is Iri and subject in known and target in known:
+            return f"{known[subject]} {verb or self.term(predicate)} {known[target]}"
         return f"{self.term(subject)} {verb or self.term(predicate)} {self.term(target)}"
+
+    def graph(self, triples: Iterable[Triple]) -> str:
+        return "{ " + " . ".join(map(self.triple, triples)) + " }"
 
     def lines(self, predicate: str, rows: Iterable[Row]) -> list[str]:
         return [f"{self.triple(as_triple(predicate, row))} ." for row in rows]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import Any
 
 from ...model.record import identity
@@ -28,6 +29,7 @@ NAMESPACES = {
 }
 
 
+@cache
 def standard(name: str) -> Iri:
     """The IRI of a name such as `log:implies`."""
     prefix, _, local = name.partition(":")
