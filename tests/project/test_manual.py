@@ -25,6 +25,8 @@ PAGES = (
     "docs/translating.md",
     "docs/rif.md",
     "docs/rdf.md",
+    "docs/ruleml.md",
+    "docs/owl.md",
     "docs/air.md",
     "docs/defeasible.md",
     "docs/writing-clips.md",

@@ -185,9 +185,9 @@ class _Ontology(Classes):
         graph = self.graph
         nodes = [s for s, p, o in graph.triples if p == TYPE and o == OWL + "NamedIndividual"]
         for (name, _), rows in self._rows.items():
-            if not name.startswith((xsd.RDFS, OWL)) or name == DIFFERENT:
-                if not graph.is_a(Iri(name), OWL + "AnnotationProperty"):
-                    nodes += [node for row in rows for node in row if type(node) in (Iri, str)]
+            is_own = not name.startswith((xsd.RDFS, OWL)) or name == DIFFERENT
+            if is_own and not graph.is_a(Iri(name), OWL + "AnnotationProperty"):
+                nodes += [node for row in rows for node in row if type(node) in (Iri, str)]
         for node in dict.fromkeys(nodes):
             self._fact(THING, node)
 
@@ -250,14 +250,15 @@ class _Ontology(Classes):
             yield [link(_X, _Y), link(_X, _Z), *tests], conclusion
             return
         same = Atom(logic.EQUAL, (_X, _Z))
-        yield {
+        traits: dict[str, Consequence] = {
             "Symmetric": ([link(_X, _Y)], link(_Y, _X)),
             "Asymmetric": ([link(_X, _Y), link(_Y, _X)], CONTRADICTION),
             "Transitive": ([link(_X, _Y), link(_Y, _Z)], link(_X, _Z)),
             "Reflexive": ([], link(_X, _X)),
             "Irreflexive": ([link(_X, _X)], CONTRADICTION),
             "InverseFunctional": ([link(_X, _Y), link(_Z, _Y), differ(_X, _Z)], same),
-        }[trait]
+        }
+        yield traits[trait]
 
     def _whole(self, node: Value, kind: str) -> Iterator[Consequence]:
         graph = self.graph

@@ -148,10 +148,9 @@ def with_addresses(goal: Condition, program: Program) -> Condition:
         addresses.setdefault(local(name), []).append(name)
 
     def change(part: Record) -> Record:
-        if type(part) is Atom and part.predicate not in known:
-            if len(found := addresses.get(part.predicate, ())) == 1:
-                return replace(part, predicate=found[0])
-        return part
+        is_unknown = type(part) is Atom and part.predicate not in known
+        found = addresses.get(getattr(part, "predicate", ""), []) if is_unknown else []
+        return replace(part, predicate=found[0]) if len(found) == 1 else part
 
     changed: Condition = rewrite(goal, change)
     return changed

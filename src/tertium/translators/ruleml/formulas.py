@@ -71,7 +71,9 @@ class FormulaReader(TermReader):
                 return self.implication(body, head)
             case "equivalent":
                 first, second = self.exactly(element, 2)
-                return And((self.implication(first, second), self.implication(second, first)))
+                return conjunction(
+                    [self.implication(first, second), self.implication(second, first)]
+                )
             case "forall" | "exists":
                 return self.quantified(element)
             case "equal":
@@ -180,7 +182,7 @@ class FormulaReader(TermReader):
             if name.startswith(builtins.SWRLB):
                 return builtins.meaning(name.removeprefix(builtins.SWRLB), row, position)
             if name == UNIFY and len(row) == 2:
-                return Unify(*row, position)  # type: ignore[call-arg]
+                return Unify(row[0], row[1], position)
             if type(functor) is Iri and len(row) == 1:
                 return builtins.in_range(name, row[0], position) or Atom(
                     name, row, (), None, False, position

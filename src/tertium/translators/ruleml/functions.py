@@ -10,6 +10,7 @@ from typing import Any
 
 from ...model.context import Builtin, Context, Library
 from ...model.errors import ActionError
+from ...model.logic import as_tuple
 from ...model.terms import String, Value
 
 
@@ -19,12 +20,18 @@ def _answers(_: Context, name: str, free: int, reply: Value) -> tuple[Value, ...
         return ()
     if not free:
         return ((True,),)
-    several = isinstance(reply, Iterable) and not isinstance(reply, str | bytes)
-    rows = [(row,) if free == 1 else row for row in (reply if several else (reply,))]
-    for row in rows:
-        if not isinstance(row, tuple | list) or len(row) != free:
-            raise ActionError(f"the sensor {name} gave {row!r} instead of {free} values")
-    return tuple([(True, *row) for row in rows])
+    rows = []
+    for answer in (reply,) if (listed := _items(reply)) is None else listed:
+        row = (answer,) if free == 1 else _items(answer)
+        if row is None or len(row) != free:
+            raise ActionError(f"the sensor {name} gave {answer!r} instead of {free} values")
+        rows.append((True, *row))
+    return tuple(rows)
+
+
+def _items(value: Value) -> tuple[Value, ...] | None:
+    is_plain = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return tuple(value) if is_plain else as_tuple(value)
 
 
 def _invoke(context: Context, *args: Value) -> Value:

@@ -136,6 +136,7 @@ class _Reader(FormulaReader):
         position = self.position(element)
         if head is None and body is None:
             raise self.error(element, f"{spelt(element)} has no head")
+        concluded: Any
         if head is None:
             self.warn(element, "constraint", "a rule without a head is read as a constraint")
         if head is None or (tag(head) == "or" and not children(head)):
@@ -249,8 +250,9 @@ def _settled(statement: Any, defined: set[str]) -> Any:
 
 
 def _ranged(condition: Any) -> set[str]:
-    if type(condition) in (And, Or):
-        return set().union(*map(_ranged, condition.conditions))
+    if type(condition) in (And, Or) and condition.conditions:
+        join = set.union if type(condition) is And else set.intersection
+        return join(*map(_ranged, condition.conditions))
     return set() if type(condition) in (Not, Test) else set(variables(condition))
 
 

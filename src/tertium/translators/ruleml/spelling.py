@@ -13,7 +13,7 @@ from .. import xsd
 from ..swrl import builtins
 from ..swsl.expressible import Unwritable
 from ..swsl.spelling import Universal, show_term
-from ..swsl.terms import SHORTHANDS
+from ..swsl.terms import SHORTHANDS, conjunction
 from ..xmltree import escape
 from .formulas import UNIFY
 from .reader import INFORMAL
@@ -206,7 +206,11 @@ class Courteous(Speller):
         return self.formula(Or((Not(given), then)))
 
     def universal(self, names: tuple[Variable, ...], formula: Implies) -> str:
-        return self.negation(And((formula.given, Not(formula.then))))
+        return self.negation(_unless(formula.given, formula.then))
+
+
+def _unless(first: Any, second: Any) -> Any:
+    return conjunction([first, Not(second)])
 
 
 def simplified(formula: Any) -> Any:
@@ -225,5 +229,5 @@ def simplified(formula: Any) -> Any:
         case Member(pattern, values):
             return Atom("_element", (values, pattern))
         case IfThenElse(test, then, otherwise):
-            return Or((And((test, then)), And((Not(test), otherwise))))
+            return Or((conjunction([test, then]), _unless(otherwise, test)))
     return formula

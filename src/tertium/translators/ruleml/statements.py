@@ -9,7 +9,7 @@ from typing import Any
 
 from ...model import logic
 from ...model.actions import Assert
-from ...model.conditions import And, Atom
+from ...model.conditions import Atom
 from ...model.errors import InputError
 from ...model.program import (
     Command,
@@ -88,8 +88,8 @@ def _plain(statement: Statement, translation: Translation) -> Iterator[Any]:
             yield Query(_named(translation.condition(goal)), statement.position)
         case Command(term) if not statement.declares:
             said = translation.action(term)
-            for atom in said.conditions if type(said) is And else (said,):
-                yield replace(atom, position=statement.position)
+            for part in getattr(said, "conditions", (said,)):
+                yield replace(part, position=statement.position)
         case Template() if statement.parent:
             raise Unwritable(f"the template {statement.name}, which extends another,")
         case Template() | Module():

@@ -50,12 +50,14 @@ class _Rule:
         if not self.atoms("head"):
             yield body, CONTRADICTION
         for atom in self.atoms("head"):
-            kind, found = self.kind(atom), None
+            kind = self.kind(atom)
             if kind == "BuiltinAtom":
                 raise Outside("a built-in cannot be concluded")
             if kind in ("ClassAtom", "DataRangeAtom"):
                 found = self.classes.consequences(self.described(atom), self.argument(atom, 1))
-            for part in found or [([], self.condition(atom))]:
+            else:
+                found = iter([([], self.condition(atom))])
+            for part in found:
                 if isinstance(part, Outside):
                     raise part
                 conditions = [*body, *part[0]]

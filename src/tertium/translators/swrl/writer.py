@@ -38,7 +38,7 @@ _RESERVED = {
 def write(program: Program) -> str:
     statements = plain_statements(program, "SWRL")
     writer = _Writer(statements)
-    lines = []
+    lines: list[str] = []
     for statement in statements:
         with refusing(statement, "SWRL"):
             lines += writer.statement(statement)
