@@ -53,6 +53,7 @@ SAVED = {
     "sep": "sep=|\n" + CLEAN.replace(",", "|").replace("Smith|", "Smith,"),
     "tabs": CLEAN.replace(",", "\t").replace("Smith\t", "Smith,"),
     "title": "Customers, by id\n\n# exported today\n" + CLEAN,
+    "title of four cells": "Customers,2024,by,id\n\n" + CLEAN,
     "joined": HEADER + ZOE + "\n" + HEADER + BOB,
     "spaces": CLEAN.replace(",", " , ").replace("Smith ,  ", "Smith, ").replace('" ,', '",'),
     "empty columns": CLEAN.replace("\n", ",,\n"),
@@ -148,6 +149,11 @@ def test_truth_values_are_spelled_as_the_rules_spell_them(write, spelling):
     session = tertium.load("p.swsl", "t.csv", write("t.json", '{"id": 4, "vip": true}')).session()
     session.run()
     assert sorted(fact[0] for fact in session.facts("good")) == [1, 2, 4]
+
+
+def test_an_unnamed_index_and_a_title_without_a_template():
+    assert rows(",a\n0,x\n") == [{"column1": 0, "a": "x"}]
+    assert rows("Report,2024\n\na,b,c\n1,2,3\n") == [{"a": 1, "b": 2, "c": 3}]
 
 
 def test_remarks(write):

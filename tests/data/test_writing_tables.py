@@ -61,7 +61,7 @@ def test_what_is_written_reads_back(session, tmp_path, suffix):
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "jsonl", "xlsx", "parquet"])
 def test_several_predicates_read_back(write, cli, suffix):
-    write("p.swsl", "edge(1,2). edge(2,3). order(id->7,note->rush).")
+    write("p.swsl", "edge(1,2). edge(2,3). done. order(id->7,note->rush).")
     assert cli("run", "p.swsl", "-o", f"out.{suffix}").stdout == ""
     assert cli("run", f"out.{suffix}").stdout == cli("run", "p.swsl").stdout
 

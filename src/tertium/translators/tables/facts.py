@@ -54,7 +54,11 @@ class Fitter:
             yield from self._fitted(batch, self._shape(batch))
             return
         for name, part in _by_predicate(batch):
-            yield from self._fitted(part, self._shapes.named([name]))
+            shape = self._shapes.named([name])
+            if part.columns:
+                yield from self._fitted(part, shape)
+            else:
+                yield Table(shape.predicate, (), [()], True, self._position)
 
     def _shape(self, batch: Batch) -> Shape:
         shapes = self._shapes

@@ -27,9 +27,14 @@ def find_header(rows: Sequence[Sequence[Any]], shape: Shape) -> tuple[int, list[
     known = {folded(name) for name in shape.slots}
     matches = {i: len(known & {folded(str(c)) for c in cells}) for i, cells in filled.items()}
     width = max(map(len, filled.values()))
-    # A title fills one cell, and a note such as "Exported:, 1 May" few.
-    wide = (i for i, cells in filled.items() if len(cells) * 2 > width and not _is_comment(cells))
-    index = next(wide, min(filled))
+
+    def is_title(index: int) -> bool:
+        """It fills few cells, or not all and stands apart. pandas leaves its index unnamed."""
+        count = len(filled[index]) + (is_blank(rows[index][0]) and not is_blank(rows[index][-1]))
+        is_apart = count < width and index + 1 not in filled and index < max(filled)
+        return count * 2 <= width or is_apart or str(filled[index][0]).startswith("# ")
+
+    index = next((i for i in filled if not is_title(i)), min(filled))
     best = max(matches, key=matches.__getitem__)
     if matches[best] > matches[index] and (best < index or matches[best] > 1):
         index = best
@@ -47,7 +52,3 @@ def looks_like_data(header: Sequence[str]) -> bool:
 
 def _is_number(cell: Any) -> bool:
     return bool(_NUMBER.fullmatch(str(cell).strip()))
-
-
-def _is_comment(cells: Sequence[Any]) -> bool:
-    return str(cells[0]).startswith("# ")

@@ -91,6 +91,10 @@ def of_rows(rows: Sequence[Any], names: tuple[str, ...], place: _Place) -> Itera
         if width is None:
             keys = header = list(dict.fromkeys(chain.from_iterable(part)))
             columns = [[row.get(key, MISSING) for row in part] for key in keys]
+            if not keys and names:
+                # These are facts without values, which only their predicate stands for.
+                keys = header = [PREDICATE]
+                columns = [[names[0]] * len(part)]
         else:
             keys, header = range(width), [f"_{n + 1}" for n in range(width)]
             columns = list(map(list, zip(*part, strict=True))) if width > 0 else []
