@@ -157,3 +157,8 @@ def test_a_model_that_is_computed_only_once_is_the_well_founded_one(depth):
         session.start(final=True)
         session.run()
         assert model_of(session) == well_founded(facts, rules), text
+
+
+def test_a_long_chain_of_else_ifs():
+    chain = "".join(f"(if (= ?x {i}) then {i * 2} else " for i in range(2000)) + "0" + ")" * 2000
+    assert printed(f"(deffunction f (?x) {chain}) (defrule go => (println (f 1999)))") == "3998\n"

@@ -6,6 +6,7 @@ import random
 
 import pytest
 
+import tertium
 from tertium.model.actions import Assert, Retract
 from tertium.model.conditions import And, Atom, Equals, Field, Not, Satisfies
 from tertium.model.errors import InputError
@@ -255,3 +256,8 @@ def test_patterns_of_production_rules_are_written_as_formulas():
 def test_the_writer_refuses_by_name(action, words):
     with pytest.raises(InputError, match=f"{words} cannot be written.*in rule r"):
         swsl.write(Program((Rule("r", Atom("q"), (action,)),)))
+
+
+def test_endless_parentheses_are_refused():
+    with pytest.raises(tertium.InputError, match="nested too deeply"):
+        tertium.loads(f"p :- {'(' * 200_000}q{')' * 200_000}.", format="swsl")

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyList, PyString, PyTuple};
+use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyList, PySet, PyString, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::engine::Engine;
@@ -16,6 +16,8 @@ use crate::host::Foreign;
 use crate::value::{Kind, Value};
 
 pub type Object<'py> = Bound<'py, PyAny>;
+
+const MOST_REMEMBERED_CLASSES: usize = 256;
 
 /// A fact's identity. It does not keep the fact in memory.
 #[pyclass(frozen, module = "tertium.engine._kernel")]
@@ -62,6 +64,8 @@ struct Terms {
     compound: Py<PyAny>,
     void: Py<PyAny>,
     enumeration: Py<PyAny>,
+    /// Classes already found to be opaque, since finding that out is slow.
+    opaque: Py<PySet>,
 }
 
 fn terms(py: Python<'_>) -> PyResult<&'static Terms> {
@@ -80,6 +84,7 @@ fn terms(py: Python<'_>) -> PyResult<&'static Terms> {
             compound: get("Compound")?,
             void: get("VOID")?,
             enumeration: get("Enum")?,
+            opaque: PySet::empty(py)?.unbind(),
         })
     })
 }
@@ -204,17 +209,26 @@ fn rare_value(engine: &mut Engine, object: &Object<'_>, mode: Text, depth: u32) 
         }
         return Ok(engine.heap.compose(if is_term { Kind::Term } else { Kind::List }, &parts));
     }
+    let known = terms.opaque.bind(py);
+    if known.contains(&class)? {
+        return Ok(opaque(engine, object));
+    }
     // NumPy's scalars and the like are numbers and text, but an enum's member is itself.
     if !object.is_instance(terms.enumeration.bind(py))? {
         if let Ok(text) = object.cast::<PyString>() {
             return text_value(engine, text, Kind::Symbol, mode);
         } else if let Ok(number) = object.cast::<PyFloat>() {
             return Ok(Value::float(number.value()));
-        } else if class.hasattr(intern!(py, "__index__"))?
-            && let Ok(number) = object.extract()
-        {
-            return Ok(engine.heap.integer(number));
+        } else if class.hasattr(intern!(py, "__index__"))? {
+            return Ok(object
+                .extract()
+                .ok()
+                .map(|number| engine.heap.integer(number))
+                .unwrap_or_else(|| opaque(engine, object)));
         }
+    }
+    if known.len() < MOST_REMEMBERED_CLASSES {
+        known.add(class)?;
     }
     Ok(opaque(engine, object))
 }

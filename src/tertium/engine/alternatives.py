@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import chain, product
 from math import prod
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from ..model.actions import Bind, Block
 from ..model.conditions import (
@@ -26,6 +26,9 @@ from ..model.record import Record
 from ..model.terms import Call, Variable
 
 MOST_ALTERNATIVES = 100_000
+
+_SIMPLE = (Atom, Test, Unify, Member)
+_SIMPLE_TYPES = frozenset(_SIMPLE)
 
 
 class Quantified(Record):
@@ -52,8 +55,10 @@ Conjunct: TypeAlias = Atom | Test | Unify | Member | Quantified | Group | EndOfS
 
 
 def alternatives(condition: Condition) -> list[list[Conjunct]]:
-    if isinstance(condition, Atom | Test | Unify | Member):
+    if isinstance(condition, _SIMPLE):
         return [[condition]]
+    if type(condition) is And and _SIMPLE_TYPES.issuperset(map(type, condition.conditions)):
+        return [cast("list[Conjunct]", list(condition.conditions))]
     match condition:
         case And(parts):
             choices = [alternatives(part) for part in parts]

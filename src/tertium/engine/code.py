@@ -38,21 +38,20 @@ def core(primitive: str, *args: Code) -> Code:
     return ["core", primitive, args, None]
 
 
-def is_core(code: Code, *primitives: str) -> bool:
-    return type(code) is list and code[0] == "core" and code[1] in primitives
-
-
 def conjuncts(code: Code) -> list[Code]:
-    if is_core(code, "and") and not any(type(a) is list and a[0] == "spread" for a in code[2]):
+    is_and = type(code) is list and code[0] == "core" and code[1] == "and"
+    if is_and and not any(type(arg) is list and arg[0] == "spread" for arg in code[2]):
         return list(code[2])
     return [code]
 
 
 def complexity(code: Code) -> int:
     """What a test adds to its rule's rank under the strategies that count tests."""
-    if is_core(code, "and", "or", "not"):
-        return sum(map(complexity, code[2]))
-    return int(type(code) is list and code[0] in ("core", "builtin", "call", "block", "frame"))
+    if type(code) is not list:
+        return 0
+    if code[0] == "core":
+        return sum(map(complexity, code[2])) if code[1] in ("and", "or", "not") else 1
+    return int(code[0] in ("builtin", "call", "block", "frame"))
 
 
 class Step:

@@ -55,6 +55,8 @@ class Expressions:
         self._unset: dict[int, Variable] = {}
 
     def lower(self, term: Term) -> Code:
+        if type(term) is int or type(term) is str:
+            return term
         lower = _LOWERINGS.get(type(term))
         if lower is not None:
             return lower(self, term)
@@ -64,7 +66,7 @@ class Expressions:
         return term
 
     def lower_all(self, terms: Sequence[Term]) -> list[Code]:
-        return [self.lower(term) for term in terms]
+        return list(map(self.lower, terms))
 
     def test(self, term: Term) -> Code:
         """Code for the network, where there are no locals unless the code brings its own."""
@@ -112,7 +114,7 @@ class Expressions:
         return ["local", self._local(variable), name, variable.position]
 
     def _call(self, call: Call) -> Code:
-        args = [self.lower(arg) for arg in call.args]
+        args = list(map(self.lower, call.args))
         if not call.library:
             return ["call", call.function, args, call.position]
         builtin = self.vocabulary.builtin(call)
@@ -202,6 +204,17 @@ class Expressions:
         self._unset.pop(index, None)
         return ["set-local", index, code]
 
+    def _if(self, action: actions.If) -> Code:
+        """Follows a chain of `else if` in a loop, since it may be thousands long."""
+        branches, rest = [], action
+        while type(rest) is actions.If:
+            branches.append(["if", self.lower(rest.test), self.lower(rest.then)])
+            rest = rest.otherwise
+        code = self.lower(rest)
+        for branch in reversed(branches):
+            code = [*branch, code]
+        return code
+
     def _loop_body(self, body: Term, *variables: Variable | None) -> tuple[list[int], Code]:
         """A loop's own variables hide any others of their names, but only inside it."""
         names = [variable.name for variable in variables if variable]
@@ -249,10 +262,7 @@ _LOWERINGS: dict[type, Callable[[Expressions, Any], Code]] = {
     actions.Modify: Expressions._modify,
     actions.Bind: Expressions._bind,
     actions.Block: lambda e, action: ["block", e.lower_all(action.body)],
-    actions.If: lambda e, action: [
-        "if",
-        *e.lower_all((action.test, action.then, action.otherwise)),
-    ],
+    actions.If: Expressions._if,
     actions.While: lambda e, action: ["while", e.lower(action.test), e.lower(action.body)],
     actions.Ensure: lambda e, action: ["ensure", e.lower(action.body), e.lower(action.cleanup)],
     actions.Catch: Expressions._catch,

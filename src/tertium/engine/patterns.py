@@ -82,6 +82,9 @@ class Pattern:
         for index, (_, item) in zip(indexes, atom.slots, strict=True):
             before = len(steps)
             is_multi = index < len(slots) and slots[index].multi
+            if type(item) is Variable and not (is_open or is_multi or item.name in scope.bound):
+                scope.bound[item.name] = (scope.level, index)
+                continue
             if is_hidden and index == 0 and (kinds := _constants(item)):
                 continue
             if type(item) is Multifield or (is_multi and _is_multi(item)):
@@ -113,7 +116,9 @@ class Pattern:
         return relation
 
     def _keep(self, steps: list[Step]) -> None:
-        self._steps += [step for step in steps if step.tests or step.selection or step.split]
+        for step in steps:
+            if step.tests or step.selection or step.split:
+                self._steps.append(step)
 
     def _sequence(
         self, items: Sequence[Term], slot: int, sequence: _Relative, is_row: bool
@@ -204,8 +209,11 @@ class Pattern:
         scope = self._scope
         start = len(scope.read)
         code = scope.test(term)
-        sides = {level < scope.level for level, _ in scope.read[start:]}
-        return code, None if len(sides) == 2 else True in sides
+        is_outer = is_own = False
+        for level, _ in scope.read[start:]:
+            is_outer |= level < scope.level
+            is_own |= level == scope.level
+        return code, None if is_outer and is_own else is_outer
 
     def _constraint(self, constraint: Equals | Satisfies, place: Place) -> tuple[Code, bool]:
         """Code for a constraint, and whether it belongs in the join."""

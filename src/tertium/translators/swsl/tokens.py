@@ -104,6 +104,7 @@ class Cursor:
         self.source = source
         self.text = without_comments(source)
         self.tokens: list[str] = []
+        self._closings: dict[int, int] = {}
         self.ends: list[int] = []
         self.at = 0
         self.stop = 0
@@ -118,6 +119,7 @@ class Cursor:
             raise InputError("this quote is never closed", Position(self.source, stop))
         spaced = _TOKEN.findall(statement.group().rstrip())
         self.tokens = [*map(str.lstrip, spaced), END, END]
+        self._closings = {}
         self.ends = list(accumulate(map(len, spaced), initial=start))
         self.ends += (stop if stop < len(self.text) else self.ends[-1],) * 2
         self.at = 0
@@ -158,10 +160,12 @@ class Cursor:
 
     def closing(self, at: int) -> int:
         """Where the bracket at `at` closes, or else the end."""
-        depth = 0
-        for index in range(at, len(self.tokens)):
-            token = self.tokens[index]
-            depth += (token in ("(", "[", "{", "${")) - (token in (")", "]", "}"))
-            if depth == 0 or token == END:
-                break
-        return index
+        if not self._closings:
+            opened = []
+            for index, token in enumerate(self.tokens):
+                if token in ("(", "[", "{", "${"):
+                    opened.append(index)
+                elif token in (")", "]", "}") and opened:
+                    self._closings[opened.pop()] = index
+            self._closings.update(dict.fromkeys(opened, len(self.tokens) - 2))
+        return self._closings.get(at, at)
