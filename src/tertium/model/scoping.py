@@ -29,6 +29,16 @@ def binders_first(condition: Condition) -> Condition:
     return condition
 
 
+def shared_with(head: object, body: Condition) -> Condition:
+    """`body`, as `binders_first` gave it, for a rule. A variable of the head that one alternative
+    binds and another only negates is the caller's in both, which a mention in front says."""
+    if Or not in map(type, _conjuncts((body,))):
+        return body
+    names = sorted(_enclosed(body, set()) & _exposed(body) & variables(head).keys())
+    mentions = [Unify(Variable(name), Variable(name)) for name in names]
+    return And((*mentions, *_conjuncts((body,)))) if names else body
+
+
 def _conjuncts(parts: tuple[Condition, ...]) -> list[Condition]:
     return [c for p in parts for c in (_conjuncts(p.conditions) if type(p) is And else (p,))]
 

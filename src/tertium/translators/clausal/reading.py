@@ -14,7 +14,7 @@ from ...model.errors import Diagnostic, InputError
 from ...model.program import Facts, Program, Query, Rule, Statement, Table
 from ...model.reading import Reading
 from ...model.record import walk
-from ...model.scoping import binders_first
+from ...model.scoping import binders_first, shared_with
 from ...model.source import Position, Source
 from ...model.terms import Call, Compound, Term, Value, Variable
 from .names import AUXILIARY, layouts_in, meanings, with_slots
@@ -170,7 +170,8 @@ class Reader:
             return
         name = "constraint" if head.predicate == logic.VIOLATED else head.predicate
         position, text = self.position(start), self.source.text[start:end]
-        self._add(Rule(name, binders_first(body), (Assert(head),), position=position, text=text))
+        body = shared_with(head, binders_first(body))
+        self._add(Rule(name, body, (Assert(head),), position=position, text=text))
 
     def add_query(self, goal: Any, start: int, end: int) -> None:
         self._add(Query(binders_first(goal), self.position(start), self.source.text[start:end]))

@@ -12,7 +12,7 @@ from ...model.errors import Diagnostic, InputError
 from ...model.logic import IfThenElse, Implies
 from ...model.program import Facts, Mutex, Program, Query, Rule, Statement, Table
 from ...model.reading import Reading
-from ...model.scoping import binders_first
+from ...model.scoping import binders_first, shared_with
 from ...model.source import Position, Source
 from ...model.terms import Term, Variable
 from .facts import read_facts
@@ -165,6 +165,7 @@ class _Parser(FormulaParser):
         self.in_head = False
         if self.take(":-"):
             body, text = self.body(*self.head_lookups), self.end()
+            body = shared_with(actions, body) if self.has_scopes else body
         else:
             body, text = conjunction(self.head_lookups), self.end("`:-` or a full stop")
             if label is None and self.is_ground and all(type(a) is Assert for a in actions):
