@@ -11,7 +11,7 @@ from .wfs.dependencies import Dependencies
 _RED, _GREY, _INK = "#c62828", "#eeeeee", "#333333"
 _LEGEND = "dashed: through negation; red: a cycle through negation; box: has facts"
 # In pixels.
-_LETTER, _HEIGHT, _GAP, _ROW, _MARGIN, _PAGE = 7.3, 26, 26, 70, 40, 1200
+_LETTER, _HEIGHT, _GAP, _ROW, _MARGIN = 7.3, 26, 30, 80, 40
 
 
 def _label(name: str) -> str:
@@ -66,44 +66,50 @@ def _width(name: str) -> float:
     return len(_label(name)) * _LETTER + 20
 
 
-def _rows(graph: Dependencies, nodes: list[str], places: dict[str, float]) -> Iterator[list[str]]:
-    """A stratum's rows, from the bottom. Each node lies near those that it uses."""
-    uses: dict[str, list[str]] = {node: [] for node in nodes}
-    for used, head in graph.edges:
-        if head in uses and used in places:
-            uses[head].append(used)
-    depth = graph.depths.__getitem__
-    for _, layer in groupby(sorted(nodes, key=depth), depth):
-        row: list[str] = []
-        for node in sorted(
-            layer, key=lambda n: sum(map(places.__getitem__, uses[n])) / (len(uses[n]) or 1)
-        ):
-            if row and sum(_width(name) + _GAP for name in (*row, node)) > _PAGE:
-                yield row
-                row = []
-            row.append(node)
-        yield row
+def _ranks(graph: Dependencies, uses: dict[str, list[str]]) -> dict[str, int]:
+    """An order in which what one predicate uses stays together."""
+    ranks: dict[str, int] = {}
+    waiting = sorted(graph.nodes, key=lambda node: (graph.depths[node], node))
+    while waiting:
+        if (node := waiting.pop()) not in ranks:
+            ranks[node] = len(ranks)
+            waiting += reversed(uses[node])
+    return ranks
+
+
+def _place(
+    row: list[str], uses: dict[str, list[str]], xs: dict[str, float], ranks: dict[str, int]
+) -> None:
+    """Puts each node above the middle of those that it uses, as far as its neighbours allow."""
+    below = {node: [xs[used] for used in uses[node] if used in xs] for node in row}
+    wanted = {node: sum(places) / len(places) if places else 0.0 for node, places in below.items()}
+    edge = 0.0
+    for node in sorted(row, key=lambda node: (wanted[node], ranks[node])):
+        xs[node] = max(wanted[node], edge + _width(node) / 2)
+        edge = xs[node] + _width(node) / 2 + _GAP
 
 
 def as_svg(graph: Dependencies) -> str:
     """Strata are bands, from the facts upwards. It takes no Graphviz."""
+    uses: dict[str, list[str]] = {node: [] for node in graph.nodes}
+    for used, head in sorted(graph.edges):
+        uses[head].append(used)
     xs: dict[str, float] = {}
     heights: dict[str, float] = {}
-    bands, top, half = [], 0.0, len(_LEGEND) * _LETTER / 2
+    bands, top, ranks, depth = [], 0.0, _ranks(graph, uses), graph.depths.__getitem__
     for level, nodes in _by_stratum(graph):
         bottom = top
-        for row in _rows(graph, nodes, xs):
-            x = -(sum(_width(node) + _GAP for node in row) - _GAP) / 2
-            half = max(half, -x + 2 * _MARGIN)
-            for node in row:
-                xs[node], heights[node] = x + _width(node) / 2, top + _ROW / 2
-                x += _width(node) + _GAP
+        for _, layer in groupby(sorted(nodes, key=depth), depth):
+            _place(row := list(layer), uses, xs, ranks)
+            heights.update(dict.fromkeys(row, top + _ROW / 2))
             top += _ROW
         bands.append((level, bottom, top))
-    left, width, height = -half - _MARGIN, 2 * (half + _MARGIN), top + _MARGIN
+    right = max([len(_LEGEND) * _LETTER, *(x + _width(node) / 2 for node, x in xs.items())])
+    left, width, height = -2.5 * _MARGIN, right + 4 * _MARGIN, top + _MARGIN
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left:.0f} {-top:.0f} {width:.0f} '
-        f'{height:.0f}" width="{width:.0f}" font-family="monospace" font-size="12">',
+        f'{height:.0f}" width="{width:.0f}" height="{height:.0f}" font-family="monospace" '
+        'font-size="12">',
         f'<rect x="{left:.0f}" y="{-top:.0f}" width="{width:.0f}" height="{height:.0f}" '
         'fill="white"/>',
     ]
@@ -130,7 +136,7 @@ def as_svg(graph: Dependencies) -> str:
             f'stroke="{_RED if node in cycles else _INK}"/>'
             f'<text x="{x:.0f}" y="{y + 4:.0f}" text-anchor="middle">{escape(_label(node))}</text>'
         )
-    lines.append(f'<text y="{_MARGIN / 2 + 4:.0f}" text-anchor="middle">{_LEGEND}</text>')
+    lines.append(f'<text y="{_MARGIN / 2 + 4:.0f}">{_LEGEND}</text>')
     return "\n".join([*lines, "</svg>", ""])
 
 
@@ -147,7 +153,7 @@ def _curve(x: float, y: float, to_x: float, to_y: float, width: float) -> str:
     else:
         up = -1 if to_y < y else 1
         # An edge that skips rows bows out, so as not to hide behind the nodes in between.
-        bow = min(abs(to_y - y) - _ROW, 3 * _ROW) * (0.6 if to_x >= x else -0.6)
+        bow = min(abs(to_y - y) - _ROW, 3 * _ROW) * (-0.3 if to_x > x else 0.3)
         middle = (y + to_y) / 2
         points = (x, y + up * edge, x + bow, middle, to_x + bow, middle, to_x, to_y - up * edge)
     return "M{:.0f},{:.0f} C{:.0f},{:.0f} {:.0f},{:.0f} {:.0f},{:.0f}".format(*points)

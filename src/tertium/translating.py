@@ -19,13 +19,15 @@ from .wfs.names import AUXILIARY
 if TYPE_CHECKING:
     from .rulebase import RuleBase
 
+_TITLES = {"prolog": "Prolog", "asp": "ASP", "kif": "KIF"}
+
 
 def takes_clauses(rules: RuleBase, target: Format) -> bool:
     """Production rules go to ASP as an encoding of their runs, and elsewhere as logic rules."""
     program = rules._description[0].earlier
-    has_runs = rules.semantics == "production" and Rule in map(type, recovered(program).statements)
-    is_own = recovered(program) is program
-    return target.clauses is not None and not (target.name == "asp" and has_runs and is_own)
+    if target.name != "asp" or rules.semantics != "production":
+        return target.clauses is not None
+    return recovered(program) is not program or Rule not in map(type, program.statements)
 
 
 def clauses_of(rules: RuleBase, target: Format) -> Program:
@@ -57,7 +59,7 @@ def _prepared(rules: RuleBase, target: Format) -> tuple[Program, bool]:
     """The clauses, and whether some are there only as far as the program calls them."""
     reading, functions, limits, query = rules._description
     session = rules._prototype
-    program = exported(reading.earlier, "swsl")
+    program = exported(reading.earlier, _TITLES.get(target.name, target.name))
     if not isinstance(session, WellFoundedSession) or query or program is not reading.earlier:
         program = replace(recovered(program), semantics="well-founded")
         session = WellFoundedSession(

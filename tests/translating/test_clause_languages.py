@@ -26,6 +26,8 @@ FEATURES = {
         both(?X) :- append([1],[f(2)],?X).""",
     "guarded negation": """n(1). n(5). u(?X) :- n(?X) and naf u(?X).
         v(?X) :- u(?X) and naf (?X > 3 or ?X = 0).""",
+    "a caller's value under or": """e(b,b). f(c). p(a). p(b). u :- naf u.
+        q(?X) :- p(?X) and naf (f(?X) and u or naf e(?X,?X)).""",
     "constraint": "p(1). :- p(2).",
 }
 
@@ -114,6 +116,18 @@ def test_a_session_takes_prolog():
     assert session.facts("late") == [Fact("late", 7)]
     assert session.truth("late(8)") is Truth.FALSE
     assert "order(7)" in str(session.explain("late(7)"))
+
+
+@pytest.mark.parametrize(
+    ("language", "rules"),
+    [
+        ("prolog", "a(X) :- f(X) ; \\+ e(X,X). q(X) :- p(X), a(X)."),
+        ("swsl", "a(?X) :- f(?X) or naf e(?X,?X). q(?X) :- p(?X) and a(?X)."),
+    ],
+)
+def test_a_callers_value_reaches_a_negation_in_any_alternative(language, rules):
+    found = model(f"e(b,b). p(a). p(b). {rules}", language)
+    assert [atom for atom in found if atom.startswith("q")] == ["q(a)"]
 
 
 def test_a_program_may_define_a_library_predicate():

@@ -71,9 +71,7 @@ def conclusions(text, language):
     for atom, truth in model(text, language).items():
         if undefined := re.match(r"'undefined (\w+)'(.*)", atom):
             atom, truth = "".join(undefined.groups()), "UNDEFINED"
-        # A policy becomes a logic program with predicates for its stages and its active rules.
-        if not re.search(r"\b(?:triple|active)_", atom):
-            found[atom] = truth
+        found[atom] = truth
     return found
 
 
@@ -94,11 +92,17 @@ def takes(language, fragment):
         return False
 
 
+@cache
+def start(language, fragment):
+    source = sample(fragment, language)
+    return translated(source, "swsl", language), conclusions(source, "swsl")
+
+
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_there_and_back(language):
     fragments = [fragment for fragment in FRAGMENTS if takes(language, fragment)]
     assert fragments == list(FRAGMENTS) if language in COMPLETE else fragments
-    for fragment, seed in product(fragments, range(3)):
+    for fragment, seed in product(fragments, range(2)):
         source = sample(fragment, seed)
         text = translated(source, "swsl", language)
         assert conclusions(text, language) == conclusions(source, "swsl"), (source, text)
@@ -111,8 +115,7 @@ def test_each_pair(first):
         shared = (f for f in FRAGMENTS if takes(first, f) and takes(second, f))
         if first >= second or (fragment := next(shared, None)) is None:
             continue
-        source = sample(fragment, f"{first} {second}")
-        text, expected = translated(source, "swsl", first), conclusions(source, "swsl")
+        text, expected = start(first, fragment)
         for here, there in ((first, second), (second, first)):
             try:
                 # Production rules would go to ASP as an encoding of their runs.

@@ -154,11 +154,19 @@ class _Parser(TermParser):
             if ranges and not body and all(type(n) is int for _, *ends in ranges for n in ends):
                 self.require_few(max(high - low for _, low, high in ranges), start)
                 numbers = self.combinations([range(lo, hi + 1) for _, lo, hi in ranges], start)
-                for row in numbers:
-                    values = {name: n for (name, *_), n in zip(ranges, row, strict=True)}
-                    self.add_rule(substitute(head, values), And(), start, self.end)
+                self._add_instances(head, [name for name, *_ in ranges], numbers, start)
             else:
                 self.add_rule(head, self._finished(body, head), start, self.end)
+
+    def _add_instances(
+        self, head: Atom, names: list[str], rows: list[tuple[int, ...]], start: int
+    ) -> None:
+        if head.args == tuple(map(Variable, names)) and not head.predicate.startswith(NEGATED):
+            self.add_facts(Table(head.predicate, (), rows, position=head.position))
+            return
+        for row in rows:
+            instance = substitute(head, dict(zip(names, row, strict=True)))
+            self.add_rule(instance, And(), start, self.end)
 
     def _directive(self) -> None:
         _, name, start = self.advance()
