@@ -1,9 +1,6 @@
 """A batch on one worker and on two, and its memory as the input grows."""
 
-import hashlib
-import os
-import subprocess
-import time
+from .harness import measure
 
 RULES = """
 (deftemplate order (slot id) (slot amount) (slot tier))
@@ -22,13 +19,8 @@ def batch(folder, cases, workers):
         file.write("id,amount,tier\n")
         file.writelines(f"{n},{n * 7 % 1000},{('gold', 'silver')[n % 2]}\n" for n in range(cases))
     command = f"tertium batch rules.clp order.csv rate.csv --by id --format csv --workers {workers}"
-    start, digest = time.perf_counter(), hashlib.sha256()
-    with subprocess.Popen(command.split(), cwd=folder, stdout=subprocess.PIPE) as process:
-        while block := process.stdout.read(1 << 20):
-            digest.update(block)
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return time.perf_counter() - start, usage.ru_maxrss / 1024, digest.digest()
+    sample = measure(command.split(), folder=folder)
+    return sample.seconds, sample.megabytes, hash(tuple(sample.lines))
 
 
 def test_two_workers(scaled, note, tmp_path):

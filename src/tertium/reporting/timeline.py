@@ -85,7 +85,7 @@ class Timeline:
         self._began = time.perf_counter()
         self._firing: Entry | None = None
         self._agenda = _Agenda(self._engine) if restore is None else None
-        self._listeners: list[tuple[Event, Callable[..., None]]] = [("fire", self._fired)]
+        self._listeners: list[tuple[Event, Any]] = [("fire", self._fired)]
         if restore is None:
             self._listeners.append(("assert", partial(self._changed, "+")))
             self._listeners.append(("retract", partial(self._changed, "\N{MINUS SIGN}")))

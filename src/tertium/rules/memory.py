@@ -315,7 +315,7 @@ class Memory:
             item = _handle_in(self.session, *item.__reduce__()[1][1:])
         elif type(item) is int:
             address = self.session._engine.address(item) if self.is_production else None
-            if (found := address and self.session._engine._fact(address)) is None:
+            if address is None or (found := self.session._engine._fact(address)) is None:
                 raise InputError(f"there is no fact with the index {item}")
             return self.handle_at(self._kinds.get(found[0]) or kind_of(found[0]), address)
         return self.handle_at(*self._present(item)[:2])

@@ -55,7 +55,10 @@ def is_in(value: object, values: Container[Any], /) -> Condition:
     item = node_of(value)
     if isinstance(values, Iterator):
         values = list(values)
-    if isinstance(values, list | tuple | set | frozenset | dict):
+    elif isinstance(values, set | frozenset):
+        # A set's order differs from process to process, and a rule's fingerprint must not.
+        values = sorted(values, key=repr)
+    if isinstance(values, list | tuple | dict):
         options = [equality(item, node_of(option)) for option in values]
         return Condition(Node("in", item, *[o.args[1] for o in options], type=BOOLEAN))
     collection = node_of(values)
