@@ -139,8 +139,8 @@ def test_each_axiom_beyond_rules_is_named(cli, write):
 :a :p :b . :b a :B ."""
     result = cli("run", write("a.owl", PREFIXES + text), "--derived")
     assert result.stdout.split()[::2] == ["<http://x/#a>", "<http://x/#A>"]
-    assert "5:1: warning: part of the axiom `A equivalentClass [onProperty p;" in result.stderr
-    assert "6:1: warning: the axiom `C subClassOf [unionOf (A B)]` is beyond" in result.stderr
+    assert "7:1: warning: part of the axiom `A equivalentClass [onProperty p;" in result.stderr
+    assert "8:1: warning: the axiom `C subClassOf [unionOf (A B)]` is beyond" in result.stderr
     assert result.stderr.count("beyond rules") == 4
 
 
@@ -241,3 +241,23 @@ def test_horn_programs_survive_swrl(seed):
 def test_swrl_refuses_by_name(text, what):
     with pytest.raises(tertium.InputError, match=f"{what}.* cannot be written in SWRL"):
         tertium.loads(text, "swsl").dumps("swrl")
+
+
+def test_results_show_predicates_that_are_no_iris():
+    written = tertium.loads("q(?X) :- p(?X). p(a).", "swsl").dumps("swrl")
+    assert "<urn:tertium:symbol:q> ." in tertium.loads(written, "swrl").session().dumps()
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_ontology_meets_rif(cli, write, order):
+    ontology = write("o.owl", PREFIXES + ":p rdfs:subPropertyOf :q . :r rdfs:range :B . :a :p :b .")
+    rules = write("r.rifps", "Forall ?s ?o (?s[<http://x/#r> -> ?o] :- ?s[<http://x/#q> -> ?o])")
+    assert "<http://x/#B> ." in cli("run", *[ontology, rules][::order], "--format", "nt").stdout
+
+
+def test_an_individual_is_the_same_as_itself():
+    rule = """[a swrl:Imp;
+      swrl:head ([a swrl:ClassAtom; swrl:classPredicate :A; swrl:argument1 :x]);
+      swrl:body ([a swrl:IndividualPropertyAtom; swrl:propertyPredicate :p; swrl:argument1 :x;
+      swrl:argument2 :y] [a swrl:SameIndividualAtom; swrl:argument1 :x; swrl:argument2 :y])] ."""
+    assert derived(load(rule + ":a :p :a . :b :p :c .")) == ["A(a)."]

@@ -121,7 +121,7 @@ def test_the_courteous_dialect_meets_its_dtd(shared):
 
 
 def test_plain_rules_meet_the_schema_of_version_1(shared):
-    schema = etree.XMLSchema(file=str(shared / "suites/ruleml/1.0/xsd/naffologeq.xsd"))
-    program = '{l} neg p(f(?X),[a|?X]) :- q(n->?X) and (naf r(?X,"s") or ?X > 1). q(n->2). ?- r(a).'
+    schema = etree.XMLSchema(file=str(shared / "suites/ruleml/1.0/xsd/nafhornlog.xsd"))
+    program = 'p(f(?X),[a|?X]) :- q(n->?X) and (naf r(?X,"s") or ?X > 1). q(n->2). ?- r(a).'
     written = tertium.loads(program, "swsl").dumps("ruleml")
     assert schema.validate(etree.fromstring(written.encode())), schema.error_log

@@ -161,7 +161,8 @@ _RULEML = Format(
     writer=".ruleml.writer:write",
     library=".ruleml:library",
     goal="read_goal",
-    show=".ruleml.writer:show",
+    show=".swsl:show",
+    show_rows=".ruleml.writer:show_rows",
     envelope=".ruleml.writer:envelope",
     includes=".ruleml.includes:includes",
     cons_lists=True,
@@ -177,8 +178,8 @@ _OWL = Format(
     (".owl", ".rdfs"),
     writer=".swrl.writer:write",
     goal="read_goal",
-    show=".rdf.writing:show",
-    show_rows=".rdf.writing:show_rows",
+    show=".swsl:show",
+    show_rows=".swrl.writer:show_rows",
 )
 
 _ROWS = (
@@ -328,7 +329,7 @@ _ROWS = (
         suffixes=(),
         writer=".ruleml.writer:write_courteous",
         library=None,
-        show=".ruleml.writer:show_courteous",
+        show_rows=".ruleml.writer:show_courteous_rows",
         envelope=".ruleml.writer:courteous_envelope",
         opening=None,
     ),

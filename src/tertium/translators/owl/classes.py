@@ -34,6 +34,7 @@ _KINDS = (
 )
 #: The properties that describe a class expression, and say nothing by themselves.
 STRUCTURE = {OWL + name for name in (*_KINDS, "onProperty", "onClass", "onDataRange", "onDatatype")}
+_BUILT_IN = {TYPE, *(xsd.RDFS + n for n in ("subClassOf", "subPropertyOf", "domain", "range"))}
 _FACETS = {
     "minInclusive": "greaterThanOrEqual",
     "minExclusive": "greaterThan",
@@ -76,8 +77,8 @@ class Classes:
             return self.link(self.graph.one(node, OWL + "inverseOf"), target, subject)
         if node == OWL + "sameAs":
             return Atom(logic.EQUAL, (subject, target))
-        if node == TYPE:
-            raise Outside("it treats rdf:type as a property")
+        if node in _BUILT_IN:
+            raise Outside(f"it treats {local(node)} as an ordinary property")
         return Atom(name_of(node), (subject, target))
 
     def at_most_one(self, node: Value, first: Term, second: Term) -> tuple[list[Any], Atom]:

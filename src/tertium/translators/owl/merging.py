@@ -39,9 +39,10 @@ def merged(parts: list[Program]) -> list[Program]:
     parts = [_with_iris(part) if part.language in _WITHOUT_IRIS else part for part in parts]
     if has_ontology:
         # Results in N-Triples would hide what the other rules conclude.
-        others = (p for p in parts if p.language != "owl" and p.semantics == "well-founded")
-        language = next((p.language for p in others if p.language not in _GRAPHS), "owl")
-        bridges = Program(tuple(_bridges(frames, parts)), "owl", "well-founded")
+        others = [p for p in parts if p.language not in ("owl", *_GRAPHS)]
+        logical = (p.language for p in others if p.semantics == "well-founded")
+        language = next(logical, "swsl" if others else "owl")
+        bridges = Program(tuple(_bridges(frames, parts)), "owl")
         parts = [*parts, bridges] if bridges.statements else parts
         parts = [replace(p, language=language) if p.language == "owl" else p for p in parts]
     return parts
@@ -129,8 +130,10 @@ def _bridges(frames: list[Atom], parts: list[Program]) -> Iterator[Rule]:
             forms = [Atom(logic.VALUE, (_X, _TYPE, iri)), Atom(logic.MEMBER, (_X, iri))]
         for form in forms:
             if any(_may_meet(form, frame) for frame in frames):
-                yield Rule(f"{local(name)} as a frame", relation, (Assert(form),))
-                yield Rule(f"{local(name)} from a frame", form, (Assert(relation),))
+                # A production rule would replace its namesake.
+                kind = "membership" if form.predicate == logic.MEMBER else f"frame/{size}"
+                yield Rule(f"{name} as a {kind}", relation, (Assert(form),))
+                yield Rule(f"{name} from a {kind}", form, (Assert(relation),))
 
 
 def _may_meet(first: Atom, second: Atom) -> bool:

@@ -67,7 +67,9 @@ class FormulaReader(TermReader):
             case "neg":
                 return self.negated(self.formula(self.only(element)), element)
             case "implies":
-                _, body, head = self.halves(element)
+                label, body, head = self.halves(element)
+                if label is not None and self.in_head:
+                    raise self.error(label, "a rule inside a conclusion cannot have a label")
                 return self.implication(body, head)
             case "equivalent":
                 first, second = self.exactly(element, 2)

@@ -144,7 +144,7 @@ class _Reader(FormulaReader):
         else:
             name, concluded = "", self.head(head)
         label = None if self.label == _NO_LABEL else self.label
-        parts = concluded.conditions if type(concluded) is And else (concluded,)
+        parts: tuple[Any, ...] = concluded.conditions if type(concluded) is And else (concluded,)
         lookups = list(self.lookups)
         condition = conjunction([And() if body is None else self.body(body), *lookups])
         for part in parts:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from lxml import etree
@@ -12,6 +13,7 @@ from ...model.conditions import And, Atom, Or
 from ...model.errors import InputError
 from ...model.program import Mutex, Program, Query, Rule
 from ...model.record import walk
+from ...model.rows import Row, atom_of
 from ...model.terms import Truth, Value
 from .. import xsd
 from ..swsl.expressible import Unwritable
@@ -118,13 +120,14 @@ def _is_block(node: Any) -> bool:
     return bool(_BLOCKS.fullmatch(node.tag.rpartition("}")[2]))
 
 
-def show(atom: Atom) -> str:
-    return _shown(Speller(INFORMAL).atom, atom)
+def show_rows(predicate: str, rows: Iterable[Row]) -> list[str]:
+    spell = Speller(INFORMAL).atom
+    return [_shown(spell, atom_of(predicate, row)) for row in rows]
 
 
-def show_courteous(atom: Atom) -> str:
-    speller = Courteous(INFORMAL)
-    return _shown(lambda fact: _courteous(fact, speller), atom)
+def show_courteous_rows(predicate: str, rows: Iterable[Row]) -> list[str]:
+    spell = partial(_courteous, speller=Courteous(INFORMAL))
+    return [_shown(spell, atom_of(predicate, row)) for row in rows]
 
 
 def _shown(spell: Any, value: Any) -> str:

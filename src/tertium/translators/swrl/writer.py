@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count, product
 from typing import Any
 from urllib.parse import quote
@@ -11,9 +11,11 @@ from ...model import logic
 from ...model.conditions import And, Atom, Not, Or, Unify
 from ...model.program import Mutex, Program, Query, Rule
 from ...model.record import identity
+from ...model.rows import Row
 from ...model.terms import Call, Iri, Term, Variable, substitute, variables
 from .. import xsd
 from ..owl.graph import NIL, OWL, SWRL
+from ..rdf import writing
 from ..rdf.terms import TYPE, is_blank
 from ..rdf.writing import SYMBOLS, show_xml_rows
 from ..ruleml.spelling import element, simplified
@@ -46,6 +48,12 @@ def write(program: Program) -> str:
     spaces = "".join(f'\n  xmlns:{prefix}="{name}"' for prefix, name in _NAMESPACES.items())
     content = "".join(f"  {line.strip()}\n" for line in ["<owl:Ontology/>", *declared, *lines])
     return f'<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF{spaces}>\n{content}</rdf:RDF>\n'
+
+
+def show_rows(predicate: str, rows: Iterable[Row]) -> list[str]:
+    """As N-Triples, also for a predicate whose name is no IRI."""
+    is_reserved = predicate in _RESERVED or predicate == logic.EQUAL or predicate[:4] == "neg "
+    return writing.show_rows(predicate if is_reserved else str(_predicate(predicate)), rows)
 
 
 def _resource(name: str | None) -> Iri:
