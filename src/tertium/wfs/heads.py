@@ -30,6 +30,10 @@ from .scopes import fresh_name, parts_of
 _IMPURE = frozenset(
     ("gensym", "gensym*", "random", "time", "read", "readline", "read-number", "get-char")
 ) | {"printout", "print", "println"}
+# These give facts that no rule's text shows, or run code that may.
+_GIVING = frozenset(("assert-string", "str-assert", "load-facts", "bload-facts")) | frozenset(
+    ("eval", "funcall", "batch", "batch*", "send", "call generic")
+)
 _USE_PRODUCTION = "run it with --semantics production"
 
 
@@ -63,6 +67,11 @@ def conclusion(rule: Rule) -> Atom | None:
     """The head of a rule that has been split, or None for an effect rule."""
     actions = rule.actions
     return actions[0].atom if len(actions) == 1 and type(actions[0]) is Assert else None
+
+
+def may_give_facts(effects: Term, functions: Mapping[str, Function]) -> bool:
+    nodes = (node for node, _ in reached(effects, functions))
+    return any(type(node) is Call and node.function in _GIVING for node in nodes)
 
 
 def _reads_facts(node: Record) -> bool:

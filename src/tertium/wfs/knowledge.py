@@ -11,13 +11,14 @@ from ..model.errors import ActionError
 from ..model.program import Function, Query, Rule
 from ..model.rows import Row
 from .compiler import Compiler, Output, demand
+from .heads import may_give_facts
 from .names import NEGATED
 from .network import Network, empty
 from .ordering import UnsafeError
 from .passes import Change, Given, Item
 from .scopes import atoms
 from .sensors import EPOCH, SENSE, Answers, Sensor
-from .storage import Fact, Shape, Storage, edit_facts, row_shape, shapes_in, shapes_of
+from .storage import Fact, Shape, Storage, edit_facts, row_shape, shape_of, shapes_in, shapes_of
 
 _MOST_SUCCESSORS = 256
 
@@ -138,6 +139,23 @@ class Knowledge:
         if shared and len(shared.successors) < _MOST_SUCCESSORS:
             self._owns_compiler = False
             shared.successors[new] = (self.compiler, outputs[-1])
+
+    def adopt(self) -> None:
+        """Shows the passes the facts that actions gave straight to the engine."""
+        if not self.compiler.passes:
+            return
+        stored = {shape_of(atom) for _, atom in self.storage.patterns.values()}
+        written = [shape for shape in shapes_in(self.engine) if shape not in stored]
+        self.expect(written)
+        patterns = self.storage.patterns
+        Storage().move(self.engine, Storage({s: patterns[s] for s in written if s in patterns}))
+
+    def adopt_from_effects(self) -> None:
+        """Adopting searches all the facts, so effects that cannot give any must not cause it."""
+        if self.compiler.passes:
+            effects = tuple(rule.actions for rule in self.engine.definitions(Rule).values())
+            if may_give_facts(effects, self.compiler.functions):
+                self.adopt()
 
     def _new_shapes(self, shapes: Iterable[Shape]) -> tuple[Shape, ...]:
         compiler = self.compiler

@@ -178,7 +178,12 @@ class Reasoner:
     def _effects(self, transitions: list[Transition]) -> int:
         if self._effectors:
             self._effectors.notice(transitions, self.rows)
-        fired = self._spent.run(self.engine) if self._spent else self.engine.run()
+        fired = None
+        try:
+            fired = self._spent.run(self.engine) if self._spent else self.engine.run()
+        finally:
+            if fired != 0:
+                self._knowledge.adopt_from_effects()
         return fired + (self._effectors.call() if self._effectors else 0)
 
     def _transitions(self, changes: list[Transition]) -> list[Transition]:

@@ -62,7 +62,12 @@ class Script:
             return
         head = 0
         knowledge.has_unseen_facts = True
-        engine.before_run = knowledge.solve
+
+        def solve() -> None:
+            knowledge.adopt()
+            knowledge.solve()
+
+        engine.before_run = solve
         engine.listen("clear", knowledge.clear)
         try:
             if not self.program.runs_itself:
@@ -71,6 +76,7 @@ class Script:
                 engine.start((), False)
                 self.after_reset(knowledge)
             self._execute(self._later[head:], knowledge)
+            knowledge.adopt()
         finally:
             engine.before_run = None
             engine.listen("clear", knowledge.clear, on=False)
