@@ -16,28 +16,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = (
-    "README.md",
-    "docs/api.md",
-    "docs/cli.md",
-    "docs/jess.md",
-    "docs/prolog.md",
-    "docs/translating.md",
-    "docs/rif.md",
-    "docs/rdf.md",
-    "docs/ruleml.md",
-    "docs/owl.md",
-    "docs/air.md",
-    "docs/defeasible.md",
-    "docs/writing-clips.md",
-    "examples/README.md",
-    "docs/python-rules.md",
-    "docs/experta.md",
-    "docs/durable.md",
-    "docs/saving.md",
-    "docs/batches.md",
-    "docs/reports.md",
-)
+MANUAL = {
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for pattern in ("README.md", "docs/*.md", "examples/README.md", "benchmarks/README.md")
+    for path in sorted(ROOT.glob(pattern))
+}
+PAGES = [page for page, text in MANUAL.items() if re.search("^```(pycon|console)$", text, re.M)]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS
 
@@ -71,7 +55,7 @@ def run_console(text):
 @pytest.mark.parametrize("page", PAGES)
 def test_code_blocks(page, write, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    blocks = BLOCK.findall((ROOT / page).read_text(encoding="utf-8"))
+    blocks = BLOCK.findall(MANUAL[page])
     assert {"pycon", "console"} & {kind for kind, *_ in blocks}
     variables = {}
     for kind, title, text in blocks:
@@ -86,3 +70,23 @@ def test_code_blocks(page, write, tmp_path):
 def test_the_readme_lists_every_page():
     linked = set(re.findall(r"\]\((docs/[\w-]+\.md)", (ROOT / "README.md").read_text("utf-8")))
     assert linked == {f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md")}
+
+
+def prose(text):
+    return re.sub(r"^```.*?^```$", "", text, flags=re.MULTILINE | re.DOTALL)
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.+)", prose(path.read_text("utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_somewhere():
+    broken = []
+    for page, text in MANUAL.items():
+        for link in re.findall(r"\]\((?!https?:)([^)]+)\)", re.sub("`.*?`", "", prose(text))):
+            name, _, anchor = link.partition("#")
+            target = (ROOT / page).parent / name if name else ROOT / page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page}: {link}")
+    assert broken == []
