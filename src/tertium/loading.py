@@ -152,7 +152,10 @@ def _reading_for(options: Options) -> Reading:
     functions = options.get("functions", {})
     if not isinstance(functions, Mapping) or not all(map(callable, functions.values())):
         raise InputError("functions must map each name to a function")
-    maps = tuple((prefix, os.fspath(folder)) for prefix, folder in options.get("maps", {}).items())
+    served = options.get("maps") or {}
+    if not isinstance(served, Mapping) or not all(isinstance(prefix, str) for prefix in served):
+        raise InputError("maps must map each prefix of addresses to a folder")
+    maps = tuple((prefix, _text(folder)) for prefix, folder in served.items())
     sandbox = Sandbox(
         [name for names in _several(options.get("allow")) for name in names.split(",") if name],
         [*_several(options.get("readable")), *[folder for _, folder in maps]],
@@ -164,8 +167,16 @@ def _reading_for(options: Options) -> Reading:
 
 def _several(value: Any) -> list[str]:
     """A lone string must not be taken for its letters: "/" would be one of the folders."""
-    lone = isinstance(value, str | os.PathLike)
-    return [os.fspath(item) for item in ([value] if lone else value or ())]
+    if value is None:
+        return []
+    lone = isinstance(value, str | bytes) or not isinstance(value, Iterable)
+    return [_text(item) for item in ([value] if lone else value)]
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value):
+        raise InputError(f"expected a name or a path, not {value!r}")
+    return os.fsdecode(value)
 
 
 def _choose(kind: str, name: str, known: Iterable[str]) -> None:
@@ -249,7 +260,12 @@ class Loader:
         whole = Program((), first.language, semantics)
         for part in parts:
             whole = whole.merged(adapted(part, whole))
-        return whole
+        if len({part.language for part in parts}) <= 1:
+            return whole
+        from .mixing import negation_warnings, templates_first
+
+        warnings = () if self.options.get("semantics") else negation_warnings(parts, semantics)
+        return replace(templates_first(whole), diagnostics=whole.diagnostics + warnings)
 
     def with_data(self) -> Program:
         """The `program`, and the facts of the tables."""

@@ -69,7 +69,7 @@ class ProductionSession(Session):
         if limit is not None and (type(limit) is not int or limit < 0):
             raise InputError(f"a run's limit is a number of firings, not {limit!r}")
         try:
-            firings = self._engine.run(limit)
+            firings = self._engine.run(limit and min(limit, 2**63 - 1))
         finally:
             if (state := self._engine._state) and "timeline" in state:
                 state["timeline"].end_run()

@@ -90,6 +90,8 @@ class Session(ABC):
         A fact that is not there is no error, and a rule that is not there is one.
         """
         self._require_open()
+        if rule is not None:
+            _require_name(rule, "a rule")
         removed = self._removals(items, format)
         self._update([], removed if rule is None else [*removed, *self._rules_named(rule)])
 
@@ -127,6 +129,8 @@ class Session(ABC):
         """Has `run` fire the rules of these groups or modules, one after another, before others."""
         from .rules.groups import focus
 
+        for group in groups:
+            _require_name(group, "a group")
         focus(self._engine, groups)
 
     def halt(self) -> None:
@@ -222,6 +226,8 @@ class Session(ABC):
         """
         from . import listing
 
+        if format is not None:
+            _require_name(format, "a format")
         goals = self._goals if query is None else [self._goal(query, None)]
         if format == listing.COUNTS and not goals:
             return listing.count_lines(self.counts(derived=derived))
@@ -299,6 +305,7 @@ class Session(ABC):
 
     def register(self, name: str, function: Callable[..., Any]) -> None:
         """Lets text that is added from now on call `function`, or replaces one of `functions=`."""
+        _require_name(name, "a function")
         _require_function(function)
         self._engine.register(name, function if self._lists is None else self._lists.wrap(function))
         self._reading = replace(self._reading, functions=self._reading.functions | {name})
@@ -310,13 +317,17 @@ class Session(ABC):
         """Answers `predicate` from Python. `function` takes the arguments at the `bound` places,
         counted from 0, or the `bound` slots. It gives a bool if there are no others, or else their
         values for each answer. It is asked each question once in a run."""
+        _require_name(predicate, "a predicate")
         _require_function(function)
+        if not isinstance(bound, Iterable | int):
+            raise InputError(f"bound holds places or slots' names, not {type(bound).__name__}")
         self._add_sensor(predicate, function, (bound,) if isinstance(bound, str | int) else bound)
         self._callbacks += (("add_sensor", predicate, function, bound),)
 
     def add_effector(self, predicate: str, function: Callable[..., Any]) -> None:
         """Has `run` call `function(*args)` or `function(**slots)` once for each atom of `predicate`
         that has become true, when the model is known."""
+        _require_name(predicate, "a predicate")
         _require_function(function)
         self._add_effector(predicate, function)
         self._callbacks += (("add_effector", predicate, function),)
@@ -533,6 +544,11 @@ def _declares(statement: Statement) -> bool:
     if type(statement) is Command:
         return statement.declares
     return not isinstance(statement, Facts | Rule | Mutex | Theory | Query)
+
+
+def _require_name(name: object, kind: str) -> None:
+    if not isinstance(name, str):
+        raise InputError(f"expected the name of {kind}, not {type(name).__name__}")
 
 
 def _require_function(function: object) -> None:

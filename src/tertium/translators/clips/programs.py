@@ -273,7 +273,9 @@ class ProgramReader:
         if same and same[-1] == template:
             return False
         for statement in self._alive:
-            if any(getattr(part, "predicate", None) == template.name for part in walk(statement)):
+            uses = [p for p in walk(statement) if getattr(p, "predicate", None) == template.name]
+            # Only another language can have named slots before there is a template.
+            if uses and (same or not all(getattr(use, "slots", None) for use in uses)):
                 place = f"at {statement.position}" if statement.position else "earlier"
                 advice = "remove one definition" if same else "move the deftemplate before that"
                 when = "again" if same else "now"
