@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING
 
 from .engine import Limits
 from .loading import Data, File, Loader, Options, Python, loader_for, name_of
-from .model.errors import Diagnostic, Error
-from .model.program import Command, Program, Statement
-from .model.record import replace
+from .model.conditions import Atom
+from .model.errors import Diagnostic, Error, near_spelling
+from .model.program import Command, Program, Statement, Table
+from .model.record import replace, walk
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+    from .session import Session
 
 # Each fault that compiling finds costs another compilation.
 _MOST_FAULTS = 100
@@ -42,6 +45,23 @@ def check(*files: File | Python | Data, **options: Unpack[Options]) -> list[Diag
         return names.index(name) if name in names else len(names), name, position.offset
 
     return sorted({(place(d), d.message): d for d in found}.values(), key=place)
+
+
+def goal_warnings(session: Session) -> list[Diagnostic]:
+    """For each predicate of the goals that is in no rule or fact, and so may be misspelt."""
+    parts = walk(session._reading.earlier.statements)
+    known = {part.predicate for part in parts if isinstance(part, Atom | Table)}
+    known.update(session.counts())
+    return [
+        Diagnostic(
+            "unknown-predicate",
+            f"no rule or fact mentions {atom.predicate}",
+            atom.position,
+            hint=near_spelling(atom.predicate, known),
+        )
+        for atom in walk(tuple(session._goals))
+        if type(atom) is Atom and atom.predicate.isidentifier() and atom.predicate not in known
+    ]
 
 
 def _analysed(loader: Loader, program: Program) -> list[Diagnostic]:

@@ -62,7 +62,12 @@ def main(args: argparse.Namespace) -> int:
     if output:
         session.dump(output, args.format, derived=args.derived)
     elif format := args.format or rules.result_format:
-        sys.stdout.write(session.dumps(format, derived=args.derived))
+        sys.stdout.write(result := session.dumps(format, derived=args.derived))
+        if args.query and not result:
+            from ..checking import goal_warnings
+
+            for warning in goal_warnings(session):
+                note(warning)
     for violation in session.violations(signatures=False):
         note(replace(violation, is_error=False))
     if args.entails:
