@@ -95,6 +95,8 @@ class Host(Kernel):
             error = _FAILURES[kind](message)
         elif isinstance(cause, Error):
             error = cause
+        elif isinstance(cause, MemoryError):
+            error = LimitError("out of memory")
         elif isinstance(cause, RecursionError):
             error = LimitError("calls through Python passed its recursion limit")
         elif isinstance(cause, Exception) and not isinstance(cause, BrokenPipeError):
