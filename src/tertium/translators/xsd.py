@@ -139,8 +139,7 @@ def is_known(datatype: str) -> bool:
 
 def exact(number: Decimal) -> int | Decimal:
     """The value of a decimal: 1900.00 is the integer 1900."""
-    whole = int(number)
-    return whole if whole == number else number.normalize(EXACT)
+    return int(number) if number == number.to_integral_value() else number.normalize(EXACT)
 
 
 def single(number: float) -> Literal:

@@ -7,8 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...model.conditions import And, Atom, Condition, Not, Unify
-from ...model.logic import APPLY
-from ...model.logic import UNIVERSAL
+from ...model.logic import APPLY, UNIVERSAL
 from ...model.program import Query, Rule
 from ...model.record import Record, identity, replace, walk
 from ...model.terms import Compound, Term, Variable, substitute, variables
