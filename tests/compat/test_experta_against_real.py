@@ -115,8 +115,24 @@ class Program:
         return self.log
 
 
+def removing_reliably(real):
+    """experta looks at two of the activations that tie with one that has gone. Among three or
+    more, hash values decide whether it finds that one, so its own runs would differ."""
+    update = real.strategies.DepthStrategy._update_agenda
+
+    def update_agenda(strategy, agenda, added, removed):
+        for activation in removed:
+            activation.key = strategy.get_key(activation)
+            if activation in agenda.activations:
+                agenda.activations.remove(activation)
+        update(strategy, agenda, added, [])
+
+    return update_agenda
+
+
 @pytest.mark.parametrize("first", range(0, 100, 50))
-def test_random_programs(real, first):
+def test_random_programs(real, first, monkeypatch):
+    monkeypatch.setattr(real.strategies.DepthStrategy, "_update_agenda", removing_reliably(real))
     firings = 0
     for seed in range(first, first + 50):
         expected = Program(real, seed).run()

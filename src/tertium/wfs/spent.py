@@ -53,7 +53,9 @@ class Spent:
 
 
 def key_of(activation: Activation) -> _Key:
-    return activation.rule, tuple([fact and fact.index for fact in activation.facts])
+    return activation.rule, tuple(
+        [None if fact is None else fact.index for fact in activation.facts]
+    )
 
 
 def take(counts: Counter[Any], key: object) -> bool:
