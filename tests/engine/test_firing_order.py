@@ -14,6 +14,8 @@ import tertium
 from tertium.engine import state
 
 PROGRAMS = int(os.environ.get("TERTIUM_PROGRAMS", "250"))
+# CLIPS matches these wrongly: see "Two faults of CLIPS's matcher" in docs/clips.md.
+FAULTS_OF_CLIPS = {2567, 2944}
 
 
 def assert_same(program):
@@ -25,7 +27,7 @@ def assert_same(program):
 
 @pytest.mark.parametrize("part", range(5))
 def test_random_programs_fire_as_in_clips(part):
-    seeds = range(part, PROGRAMS, 5)
+    seeds = [seed for seed in range(part, PROGRAMS, 5) if seed not in FAULTS_OF_CLIPS]
     compared = sum(assert_same(Generator(seed).program()) for seed in seeds)
     assert compared > 0.9 * len(seeds)
 
