@@ -48,7 +48,6 @@ class Universal:
     """A universal variable. Its name is the IRI of `@forAll`, or what follows the `?`."""
 
     __slots__ = ("name",)
-    beyond_rdf = True
 
     def __init__(self, name: str) -> None:
         self.name = str(name)
@@ -67,7 +66,6 @@ class Formula:
     """A quoted graph. `local` holds the blank nodes and variables that it quantifies itself."""
 
     __slots__ = ("_indexes", "_key", "local", "position", "triples")
-    beyond_rdf = True
 
     def __init__(
         self,

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from itertools import groupby
+from typing import TypeAlias
 from urllib.parse import quote
 
 from ...model.conditions import Atom
-from ...model.errors import InputError
+from ...model.errors import Diagnostic, InputError
 from ...model.logic import EQUAL, MEMBER, SUBCLASS, VALUE, predicate_term
 from ...model.program import Facts, Program, Table
-from ...model.record import Record
 from ...model.rows import Row, row_of
-from ...model.terms import Iri, Value
+from ...model.terms import Iri, String, Truth, Value
 from .. import xsd
 from .terms import SUBCLASS_OF, TYPE, Triple, is_blank
 
@@ -22,9 +23,14 @@ SYMBOLS = "urn:tertium:symbol:"
 #: The triples that a SPARQL query constructs, which no rule is to match.
 CONSTRUCTED = "urn:tertium:constructed"
 
-_LINKS = {MEMBER: TYPE, SUBCLASS: SUBCLASS_OF}
-_SAME_AS = Iri("http://www.w3.org/2002/07/owl#sameAs")
+Group: TypeAlias = tuple[str, Truth, list[Row]]
+
+_LINKS = {MEMBER: TYPE, SUBCLASS: SUBCLASS_OF, EQUAL: Iri("http://www.w3.org/2002/07/owl#sameAs")}
 _TRIPLES = (VALUE, CONSTRUCTED)
+_RESOURCES = frozenset({Iri, str, type(None)})
+_NODES = _RESOURCES | {String, xsd.Literal, bool, int, float}
+_KINDS = dict.fromkeys((*_TRIPLES, *_LINKS), "with a literal subject or a term beyond RDF")
+_MOST_NAMED = 8
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 127, 0x85, 0x2028, 0x2029)}
 _ESCAPES |= str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
@@ -66,27 +72,61 @@ def _label(blank: str) -> str:
 
 
 def as_triples(predicate: str, rows: Iterable[Row]) -> list[Triple]:
-    """The facts that RDF can hold. It has no triple about a literal, and no other relations."""
+    """The facts that RDF can hold, with the cells of their lists. `held` warns of the others."""
+    found = _triples(predicate, rows)
+    if any(type(s) is tuple or type(o) is tuple for s, _, o in found):
+        return [cell for triple in found for cell in _with_cells(triple)]
+    return found
+
+
+def _triples(predicate: str, rows: Iterable[Row]) -> list[Triple]:
+    """One for each fact, but none about a literal, and none for other relations."""
     tuples = (row for row in rows if isinstance(row, tuple))
     if predicate in _LINKS:
         found = [(row[0], _LINKS[predicate], row[1]) for row in tuples if len(row) == 2]
-    elif predicate == EQUAL:
-        found = [(row[0], _SAME_AS, row[1]) for row in tuples if len(row) == 2]
-    elif type(name := predicate_term(predicate)) is Iri and predicate not in _TRIPLES:
+    elif predicate in _TRIPLES:
+        found = [row for row in tuples if len(row) == 3]
+    elif type(name := predicate_term(predicate)) is Iri:
         # A class or a property of an ontology.
         pairs = (row for row in tuples if len(row) in (1, 2))
         found = [(row[0], name, row[1]) if row[1:] else (row[0], TYPE, name) for row in pairs]
     else:
-        found = [(*row,) for row in tuples if len(row) == 3 and predicate in _TRIPLES]
-    kinds = {type(term) for triple in found for term in triple}
-    if tuple in kinds or any(hasattr(kind, "beyond_rdf") for kind in kinds):
-        found = [cell for triple in found if _is_rdf(triple) for cell in _with_cells(triple)]
-    return [t for t in found if type(t[0]) in (Iri, str) and type(t[1]) in (Iri, str)]
+        return []
+    return [
+        (s, p, o)
+        for s, p, o in found
+        if (type(s) in _RESOURCES or (type(s) is tuple and _is_rdf(s)))
+        and (type(p) is Iri or (type(p) in _RESOURCES and not is_blank(p)))
+        and (type(o) in _NODES or _is_rdf(o))
+    ]
 
 
 def _is_rdf(term: Value) -> bool:
-    """N3's formulas and variables are not."""
-    return all(map(_is_rdf, term)) if type(term) is tuple else not hasattr(term, "beyond_rdf")
+    """Compound terms, N3's formulas and variables, and most Python objects are not."""
+    if type(term) is tuple:
+        return all(map(_is_rdf, term))
+    return type(term) in _NODES or xsd.lexical(term) is not None
+
+
+def held(
+    groups: Iterable[Group], named: Callable[[str], str] = str
+) -> tuple[list[Group], Diagnostic | None]:
+    """The true groups of a result, and a warning that counts the conclusions without a triple.
+    `named` gives the predicate that one is written as."""
+    true, lost = [], Counter[str]()
+    for predicate, truth, rows in groups:
+        name = _KINDS.get(predicate) or f"of {predicate}"
+        if truth is Truth.TRUE:
+            true.append((predicate, truth, rows))
+            lost[name] += len(rows) - len(_triples(named(predicate), rows))
+        else:
+            lost["undefined"] += len(rows)
+    counts = [f"{count:,} {name}" for name, count in sorted(lost.items()) if count]
+    if not counts:
+        return true, None
+    listed = ", ".join(counts[:_MOST_NAMED]) + ", ..." * (len(counts) > _MOST_NAMED)
+    message = f"conclusions that are no RDF triples are left out: {listed}"
+    return true, Diagnostic("not-triples", message, hint="--format n3 or swsl shows them")
 
 
 def _with_cells(triple: Triple) -> list[Triple]:
@@ -166,13 +206,11 @@ def graph_of(program: Program) -> list[Triple]:
             )
         for fact in statement.facts:
             rows = list(fact.rows) if isinstance(fact, Table) else [fact.args]
-            found = as_triples(fact.predicate, rows)
             is_negated = isinstance(fact, Atom) and fact.neg
-            is_lost = len(found) < len(rows) or not all(map(_is_rdf, rows))
-            if is_lost or is_negated or any(isinstance(t[2], Record) for t in found):
+            if is_negated or len(_triples(fact.predicate, rows)) < len(rows):
                 message = f"RDF holds only triples, and a fact of {fact.predicate} is none"
                 raise InputError(message, fact.position or statement.position)
-            graph += found
+            graph += as_triples(fact.predicate, rows)
     return graph
 
 

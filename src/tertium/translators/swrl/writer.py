@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from ...model import logic
 from ...model.conditions import And, Atom, Not, Or, Unify
+from ...model.errors import Diagnostic
 from ...model.program import Mutex, Program, Query, Rule
 from ...model.record import identity
 from ...model.rows import Row
@@ -52,8 +53,16 @@ def write(program: Program) -> str:
 
 def show_rows(predicate: str, rows: Iterable[Row]) -> list[str]:
     """As N-Triples, also for a predicate whose name is no IRI."""
+    return writing.show_rows(_shown_as(predicate), rows)
+
+
+def held(groups: Iterable[writing.Group]) -> tuple[list[writing.Group], Diagnostic | None]:
+    return writing.held(groups, _shown_as)
+
+
+def _shown_as(predicate: str) -> str:
     is_reserved = predicate in _RESERVED or predicate == logic.EQUAL or predicate[:4] == "neg "
-    return writing.show_rows(predicate if is_reserved else str(_predicate(predicate)), rows)
+    return predicate if is_reserved else str(_predicate(predicate))
 
 
 def _resource(name: str | None) -> Iri:
