@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from . import translators
-from .model import program as model
 from .model.errors import InputError
 from .model.program import Command, Facts, Program, Statement, Template
 from .model.record import replace, walk
@@ -80,16 +79,11 @@ def _nested(value: Any, cls: type | None) -> Any:
     return nested(value, cls)
 
 
-def stream(program: Program, item: Any, format: str | None = None) -> Iterator[model.Table]:
-    """The facts of a `Table`, path or frame, typed for `program`, some thousands at a time."""
-    return reader_for(program).stream(*_input(item, format))
-
-
 def with_tables(program: Program, items: Iterable[tuple[Any, str | None]]) -> Program:
     """`program` with the facts of each item, which is in the format beside it if that is known."""
     reader = reader_for(program)
-    tables = reader.whole([_input(item, format) for item, format in items])
-    cut, statements = _place_for_data(program.statements), program.statements
+    tables = reader.whole([with_settings(item, format) for item, format in items])
+    cut, statements = place_for_data(program.statements), program.statements
     facts = (Facts(tuple(tables), position=tables[0].position),) if tables else ()
     return replace(
         program,
@@ -104,7 +98,7 @@ def addition(session: Session, item: Any, format: str | None = None) -> Facts:
     known = {s.name for s in program.statements if isinstance(s, Template)}
     later = [t for name, t in session._engine.definitions(Template).items() if name not in known]
     reader = reader_for(program.merged(Program(tuple(later))))
-    tables = reader.whole([_input(item, format)])
+    tables = reader.whole([with_settings(item, format)])
     for remark in reader.warnings:
         import warnings
 
@@ -112,13 +106,13 @@ def addition(session: Session, item: Any, format: str | None = None) -> Facts:
     return Facts(tuple(tables))
 
 
-def _input(item: Any, format: str | None) -> tuple[Any, Settings]:
+def with_settings(item: Any, format: str | None) -> tuple[Any, Settings]:
     if isinstance(item, Table):
         return item._data, item._settings._replace(format=item._settings.format or format)
     return item, Settings(format=format)
 
 
-def _place_for_data(statements: Sequence[Statement]) -> int:
+def place_for_data(statements: Sequence[Statement]) -> int:
     """After the templates and any `clear`, and before the program resets or runs itself."""
     start = 0
     for index, statement in enumerate(statements, 1):

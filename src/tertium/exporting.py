@@ -38,16 +38,19 @@ def text_of(
 ) -> str:
     if format in BINARY:
         raise InputError(f"{format} is no text", hint="write it with -o FILE, or session.dump")
-    found = exported(session, groups)
+    found = _in_order(exported(session, groups))
     if format == "json":
         return results.json_document(found)
-    return results.RowStream(format, () if found else _columns(session, goals)).text(found)
+    if format == "jsonl":
+        return results.json_lines(found)
+    sheet = results.sheet_of(found, () if found else _columns(session, goals))
+    return "".join([results.delimited(rows, format) for rows in ([sheet.header], sheet.rows)])
 
 
 def bytes_of(
     session: Session, groups: Iterable[Group], goals: Sequence[Condition], format: str
 ) -> bytes:
-    found = exported(session, groups)
+    found = _in_order(exported(session, groups))
     columns = () if found else _columns(session, goals)
     if format == "parquet":
         from .translators.tables.frames import write_parquet
@@ -81,6 +84,11 @@ def exported(session: Session, groups: Iterable[Group]) -> list[Group]:
     from .rules.cells import opened
 
     return [(predicate, truth, list(map(opened, rows))) for predicate, truth, rows in found]
+
+
+def _in_order(groups: list[Group]) -> list[Group]:
+    groups.sort(key=lambda group: (group[0], group[1] is not Truth.TRUE))
+    return [(predicate, truth, results.in_order(rows)) for predicate, truth, rows in groups]
 
 
 def _columns(session: Session, goals: Sequence[Condition]) -> list[str]:

@@ -472,10 +472,11 @@ class Session(ABC):
         return self._matching(goals, derived)
 
     def _everything(self, derived: bool) -> Iterator[Group]:
-        for predicate, pair in self.counts(derived=derived).items():
-            for truth, count in zip((_TRUE, Truth.UNDEFINED), pair, strict=True):
-                if count:
-                    yield predicate, truth, self._rows(predicate, truth, derived)
+        for predicate, (true, undefined) in self.counts(derived=derived).items():
+            if true:
+                yield predicate, _TRUE, self._rows(predicate, _TRUE, derived)
+            if undefined:
+                yield predicate, Truth.UNDEFINED, self._rows(predicate, Truth.UNDEFINED, derived)
 
     def _extension(self, predicate: str, arity: int, derived: bool) -> Iterator[Group]:
         for truth in (_TRUE, Truth.UNDEFINED):

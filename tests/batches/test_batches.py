@@ -11,7 +11,7 @@ import pytest
 
 import tertium
 from tertium import Fact, InputError, Table
-from tertium.batching import cases
+from tertium.batching import sorting
 
 CLIPS = """
 (deftemplate line (slot order) (slot item) (slot count))
@@ -40,7 +40,8 @@ def files(write):
 @pytest.mark.parametrize("workers", [1, 2])
 def test_each_decision_is_that_of_a_session_of_its_own(text, items, workers, monkeypatch):
     monkeypatch.setattr("tertium.translators.tables.reader.ROWS", 37)
-    monkeypatch.setattr(cases, "_BLOCK", 5)
+    monkeypatch.setattr(sorting, "_BLOCK", 5)
+    monkeypatch.setattr(sorting, "_RUN", 30)
     chance = random.Random(items)
     prices = [{"item": f"i{n}", "cents": chance.randrange(500)} for n in range(items)]
     lines = [
@@ -59,6 +60,29 @@ def test_each_decision_is_that_of_a_session_of_its_own(text, items, workers, mon
         session.run()
         assert sorted(decision.facts, key=repr) == sorted(session.facts(derived=True), key=repr)
         assert decision.undefined == session.facts(None, tertium.Truth.UNDEFINED)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_chunks_are_a_stable_sort_that_cuts_no_case(seed, monkeypatch):
+    chance = random.Random(seed)
+    monkeypatch.setattr(sorting, "_BLOCK", chance.randint(1, 9))
+    monkeypatch.setattr(sorting, "_RUN", chance.randint(1, 60))
+    rows = [(chance.randrange(3 ** (seed % 7)), place) for place in range(300)]
+    rows = sorted(rows, reverse=seed % 3 == 1) if seed % 3 else rows
+    sorter = sorting.Sorter(io.BytesIO())
+    for row in rows:
+        sorter.add([row[0]], 0, [row])
+    chunks = list(sorter.chunks(chance.randint(1, 20)))
+    assert [row for chunk in chunks for row in chunk.rows] == sorted(rows, key=lambda row: row[0])
+    assert sum(chunk.cases() for chunk in chunks) == len({key for key, _ in rows})
+
+
+def test_a_slot_that_the_header_lacks_fails_its_case(cli, write):
+    rules = '(deftemplate b (slot y)) (defrule r (a 2) => (assert-string "(c 1 2)"))'
+    files = write("r.clp", rules), write("a.csv", "k\n1\n2\n")
+    done = cli("batch", *files, "--by", "k", "--format", "csv")
+    assert done.returncode == 1
+    assert done.stderr.startswith("k=2: error: the header has been written, without a column")
 
 
 def test_a_case_does_not_take_the_programs_own_fact_with_it():

@@ -10,7 +10,7 @@ import pytest
 
 import tertium
 from tertium import Fact, Table
-from tertium.data import stream
+from tertium.data import reader_for, with_settings
 from tertium.model.program import Program
 from tertium.translators.tables import blocks, reader
 
@@ -266,7 +266,7 @@ def test_a_session_takes_tables_as_one_batch(write, tmp_path, semantics):
 
 def test_a_stream_reads_no_further_than_it_is_asked(small_blocks):
     file = io.BytesIO(b"a\n" + b"1\n" * 5000)
-    first = next(stream(Program(), Table("t", file)))
+    first = next(reader_for(Program()).stream(*with_settings(Table("t", file), None)))
     assert first.rows[0] == (1,)
     assert file.tell() <= 1000
 

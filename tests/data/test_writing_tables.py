@@ -12,8 +12,7 @@ from decimal import Decimal
 import pytest
 
 import tertium
-from tertium import Fact, Table, Truth
-from tertium.translators.tables.results import RowStream
+from tertium import Fact, Table
 
 openpyxl = pytest.importorskip("openpyxl")
 
@@ -127,14 +126,17 @@ def test_a_bad_output_is_refused_before_the_run(write, cli):
         assert (done.returncode, done.stdout) == (2, "")
 
 
-def test_rows_are_written_as_a_stream():
-    stream = RowStream("csv")
-    assert stream.text([]) == ""
-    assert stream.text([("p", Truth.TRUE, [{"a": 1, "b": "x"}])]) == "a,b\n1,x\n"
-    assert stream.text([("p", Truth.TRUE, [{"b": "y\rz"}])]) == ',"y\rz"\n'
-    for group in (("q", Truth.TRUE, [{"a": 1}]), ("p", Truth.UNDEFINED, [{"a": 1}])):
-        with pytest.raises(tertium.InputError, match="header has been written"):
-            stream.text([group])
+def test_rows_are_sorted_with_numbers_before_text():
+    session = tertium.loads("p(b,1). p(10,1). p(9,2). p(9,1.5). p(f(a),0).", "swsl").session()
+    assert session.dumps("csv") == "_1,_2\n9,1.5\n9,2\n10,1\nb,1\nf(a),0\n"
+    session = tertium.loads("(deffacts f (p 2) (p 10) (p 1))", "clips").session()
+    assert session.dumps("tsv") == "_1\n1\n2\n10\n"
+
+
+def test_a_carriage_return_is_quoted():
+    session = tertium.loads("", "swsl").session()
+    session.add(Fact("p", a=1, b="x"), Fact("p", a=2, b="y\rz"))
+    assert session.dumps("csv") == 'a,b\n1,x\n2,"y\rz"\n'
 
 
 def test_workbooks_as_people_make_them(tmp_path):

@@ -1,36 +1,28 @@
-"""Splits tables into cases, in the order of their keys, whatever order the rows come in.
-
-Rows go to a temporary file in sorted runs, which are then merged. Sorted input makes one run.
-"""
+"""Splits tables into cases, in the order of their keys, whatever order the rows come in."""
 
 from __future__ import annotations
 
-import heapq
-import pickle
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import groupby, repeat
+from itertools import compress, islice, repeat
 from operator import itemgetter
 from typing import IO, Any, TypeAlias
 
 from .. import data
 from ..model.errors import InputError, near_spelling
 from ..model.program import Program, Table
-from ..translators.tables import reader as reading
 from ..translators.tables.batches import MISSING, PREDICATE, Batch, Settings, folded
 from ..translators.tables.columns import Column
+from ..translators.tables.reader import TableReader, coded_columns, with_codes
+from .sorting import Chunk, Sorter
 
 #: A predicate and its slots, or none if it is positional.
 Shape: TypeAlias = tuple[str, tuple[str, ...]]
-#: A key, and its rows, each after the number of its shape.
-Case: TypeAlias = tuple[Any, list[tuple[int, tuple[Any, ...]]]]
 
 # A key's rank comes first in its order: numbers, then text, then the rows that have no key.
 _NUMBER, _TEXT, _NONE = range(3)
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-_BLOCK = 256
-_ORDER = itemgetter(0, 1)
 
 
 class Cases:
@@ -42,22 +34,18 @@ class Cases:
         self.shared: list[Table] = []
         self.shapes: list[Shape] = []
         self.rows = 0
-        self._by, self._spool = by, spool
-        self._runs: list[list[int]] = []
-        self._last: tuple[int, Any] | None = None
+        self._sorters = [Sorter(spool) for _ in (_NUMBER, _TEXT, _NONE)]
         self._reader = _KeyReader(data.reader_for(program), by)
         self.warnings = self._reader.warnings
         columns: list[tuple[str, Column]] = []
         for item, format in tables:
-            self._read(self._reader.stream(*data._input(item, format), columns))
+            self._read(self._reader.stream(*data.with_settings(item, format), columns))
         if not self.rows and self._reader.headers and not self._reader.has_column:
             known = self._reader.headers
             hint = near_spelling(by, known) or f"there are {', '.join(known)}"
             raise InputError(f"no table has a column {by}", hint=hint)
-        # Columns of one name have to agree on whether 7 is a number or a code.
-        codes = {reading._key(name, column) for name, column in columns if column.holds_codes}
-        loose = {(n, c.name) for n, c in columns if not c.is_typed and reading._key(n, c) in codes}
-        self.shared = [reading._with_codes(table, loose) for table in self.shared]
+        loose = coded_columns(columns)
+        self.shared = [with_codes(table, loose) for table in self.shared]
         self._loose = [_places(shape, loose) for shape in self.shapes]
 
     def _read(self, pieces: Iterator[Table]) -> None:
@@ -78,48 +66,30 @@ class Cases:
         if (shape := (table.predicate, table.slots)) not in self.shapes:
             self.shapes.append(shape)
         number = self.shapes.index(shape)
-        entries = [
-            (_NUMBER, key, number, row) if type(key) is int else (*_ranked(key), number, row)
-            for key, row in zip(keys, table.rows, strict=False)
-        ]
-        if not entries:
+        rows = list(table.rows)
+        keys = list(islice(keys, len(rows)))
+        self.rows += len(rows)
+        if set(map(type, keys)) == {int}:
+            self._sorters[_NUMBER].add(keys, number, rows)
             return
-        entries.sort(key=_ORDER)
-        if self._last is None or _ORDER(entries[0]) < self._last:
-            self._runs.append([])
-        self._last = _ORDER(entries[-1])
-        self.rows += len(entries)
-        for start in range(0, len(entries), _BLOCK):
-            self._runs[-1].append(self._spool.tell())
-            pickle.dump(entries[start : start + _BLOCK], self._spool, pickle.HIGHEST_PROTOCOL)
+        ranks, keys = zip(*map(_ranked, keys), strict=True) if rows else ((), ())
+        for rank in set(ranks):
+            wanted = list(map(rank.__eq__, ranks))
+            self._sorters[rank].add(compress(keys, wanted), number, list(compress(rows, wanted)))
 
-    def _entries(self, run: list[int]) -> Iterator[Any]:
-        for offset in run:
-            self._spool.seek(offset)
-            yield from pickle.load(self._spool)
-
-    def chunks(self, size: int) -> Iterator[list[Case]]:
+    def chunks(self, size: int) -> Iterator[Chunk]:
         """Whole cases, with about `size` rows at a time."""
-        chunk: list[Case] = []
-        rows, is_loose = 0, any(self._loose)
-        merged = heapq.merge(*map(self._entries, self._runs), key=_ORDER)
-        for (rank, key), entries in groupby(merged, _ORDER):
-            own = [entry[2:] for entry in entries]
-            if is_loose:
-                own = [(number, _as_codes(row, self._loose[number])) for number, row in own]
-            chunk.append((None if rank == _NONE else key, own))
-            rows += len(own)
-            if rows >= size:
-                yield chunk
-                chunk, rows = [], 0
-        if chunk:
-            yield chunk
+        for rank, sorter in enumerate(self._sorters):
+            for keys, shapes, rows in sorter.chunks(size):
+                if any(self._loose):
+                    rows = list(map(_as_codes, rows, map(self._loose.__getitem__, shapes)))
+                yield Chunk([None] * len(keys) if rank == _NONE else keys, shapes, rows)
 
 
-class _KeyReader(reading.TableReader):
+class _KeyReader(TableReader):
     """Keeps the key's column, which a positional fact or a template may have no name for."""
 
-    def __init__(self, plain: reading.TableReader, by: str) -> None:
+    def __init__(self, plain: TableReader, by: str) -> None:
         vars(self).update(vars(plain))
         self.headers: dict[str, None] = {}
         self.has_column = False
@@ -151,6 +121,8 @@ class _KeyReader(reading.TableReader):
 
 def _ranked(key: Any) -> tuple[int, Any]:
     """One key is the same in all tables, even if one has it as a number and another as text."""
+    if type(key) is int:
+        return _NUMBER, key
     if isinstance(key, float | Decimal) and key == key:
         return _NUMBER, int(key) if -1e18 < key < 1e18 and key == int(key) else key
     text = "" if key is None or key is MISSING or key != key else str(key).strip()
@@ -168,4 +140,6 @@ def _places(shape: Shape, loose: set[tuple[str, str]]) -> set[int]:
 
 
 def _as_codes(row: tuple[Any, ...], places: set[int]) -> tuple[Any, ...]:
+    if not places:
+        return row
     return tuple([str(v) if type(v) is int and i in places else v for i, v in enumerate(row)])

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..data import _place_for_data
+from ..data import place_for_data
 from ..facts import Fact, fact_of
 from ..listing import whole_predicate
 from ..model.errors import ActionError, Error, InputError, LimitError, NotAllowedError
@@ -19,7 +20,8 @@ from ..translators.tables.batches import position_in
 
 if TYPE_CHECKING:
     from ..rulebase import RuleBase
-    from .cases import Case, Shape
+    from .cases import Shape
+    from .sorting import Chunk
 
 # With more shared facts than this, taking a case back is quicker than copying them for each.
 _FEW_FACTS = 200
@@ -82,19 +84,19 @@ class Decider:
                 self._decide = self._decide_in_place
         self._take_output()
 
-    def digest(self, chunk: Iterable[Case]) -> Any:
-        return self.job.digest([self._outcome(*case) for case in chunk])
+    def digest(self, chunk: Chunk) -> Any:
+        cases: dict[Any, list[tuple[str, Row]]] = defaultdict(list)
+        shapes = self.job.shapes
+        for key, number, row in zip(*chunk, strict=True):
+            predicate, slots = shapes[number]
+            cases[key].append((predicate, dict(zip(slots, row)) if slots else row))  # noqa: B905
+        return self.job.digest(list(map(self._outcome, cases, cases.values())))
 
-    def _outcome(self, key: Any, rows: list[tuple[int, tuple[Any, ...]]]) -> Outcome:
+    def _outcome(self, key: Any, facts: list[tuple[str, Row]]) -> Outcome:
         try:
             if key is None:
-                subject = "1 row has" if len(rows) == 1 else f"{len(rows):,} rows have"
+                subject = "1 row has" if len(facts) == 1 else f"{len(facts):,} rows have"
                 raise InputError(f"{subject} no {self.job.by}")
-            shapes = self.job.shapes
-            facts: list[tuple[str, Row]] = []
-            for number, row in rows:
-                predicate, slots = shapes[number]
-                facts.append((predicate, dict(zip(slots, row, strict=False)) if slots else row))
             return key, self._decide(facts), self._take_output(), None
         except Error as error:
             return key, [], self._take_output(), _portable(error)
@@ -115,7 +117,7 @@ class Decider:
             else Table(name, (), [row], True)
             for name, row in facts
         )
-        script, cut = session._script, _place_for_data(session._script)
+        script, cut = session._script, place_for_data(session._script)
         session._script = [*script[:cut], Facts((*self.job.shared, *own)), *script[cut:]]
         session.start()
         if not self.job.rules.runs_itself:

@@ -40,7 +40,7 @@ def partitions(
         hint = near_spelling(by, map(str, frame.columns))
         raise InputError(f"the frame has no column {by}", hint=hint)
     reader = data.reader_for(rules._description[0].earlier)
-    tables = reader.whole([data._input(item, None) for item in shared])
+    tables = reader.whole([data.with_settings(item, None) for item in shared])
     payload = packed(Job(rules, tables, [], by, query, list), optional("cloudpickle", "dask"))
     columns = [*columns_for(rules, query), ERROR]
     whole = frame.shuffle(on=by) if shuffle else frame

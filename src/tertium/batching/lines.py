@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import listing, translators
@@ -16,7 +16,7 @@ from ..model.record import walk
 from ..model.terms import Call, Truth
 from ..session import Group
 from ..translators.tables.batches import PREDICATE, TRUTH
-from ..translators.tables.results import RowStream
+from ..translators.tables.results import by_column, delimited, in_order, json_lines
 from ..translators.tables.shapes import Shapes
 from .deciding import Outcome
 
@@ -51,7 +51,7 @@ class Writer:
         self._columns = columns_for(rules, query) if format in ("csv", "tsv") else []
 
     def header(self) -> str:
-        return RowStream(self._format or "", self._columns).text([]) if self._columns else ""
+        return delimited([self._columns], self._format or "")
 
     def __call__(self, outcomes: list[Outcome]) -> Lines:
         failures = [(key, error) for key, _, _, error in outcomes if error]
@@ -78,20 +78,30 @@ class Writer:
             return "".join(
                 [text + listing.lines(groups, format) for _, groups, text, _ in outcomes]
             )
-        stream = RowStream(format, self._columns)
-        stream.text([])
-        return stream.text(
-            [keyed(key, group) for key, groups, _, _ in outcomes for group in groups]
-        )
+        if format == "jsonl":
+            return json_lines(keyed(k, group) for k, groups, _, _ in outcomes for group in groups)
+        return delimited(self._table(outcomes), format)
+
+    def _table(self, outcomes: list[Outcome]) -> list[Iterable[Any]]:
+        blank = dict.fromkeys(self._columns)
+        has_truth = TRUTH in blank
+        table: list[Iterable[Any]] = []
+        for key, groups, _, _ in outcomes:
+            for predicate, truth, rows in groups:
+                blank[PREDICATE], blank[KEY] = predicate, key
+                if has_truth:
+                    blank[TRUTH] = "true" if truth is Truth.TRUE else "undefined"
+                for row in in_order(rows):
+                    if len(record := blank | by_column(row)) > len(blank):
+                        message = "the header has been written, without a column for the slot"
+                        raise InputError(f"{message} {list(record)[-1]}", hint="use jsonl")
+                    table.append(record.values())
+        return table
 
 
 def keyed(key: Any, group: Group) -> Group:
     predicate, truth, rows = group
-    named = (
-        row if isinstance(row, dict) else {f"_{n}": cell for n, cell in enumerate(row, 1)}
-        for row in rows
-    )
-    return predicate, truth, [{KEY: key, **row} for row in named]
+    return predicate, truth, [{KEY: key, **by_column(row)} for row in in_order(rows)]
 
 
 def columns_for(rules: RuleBase, query: str | None) -> list[str]:

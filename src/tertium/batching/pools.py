@@ -15,8 +15,8 @@ from uuid import uuid4
 
 from ..model.errors import InputError
 from ..translators.tables.batches import optional
-from .cases import Case
 from .deciding import Decider, Job
+from .sorting import Chunk
 
 _CONNECT_SECONDS = 10
 _local = threading.local()
@@ -28,7 +28,7 @@ class Pool(Protocol):
     @property
     def death(self) -> type[BaseException]: ...
     def size(self) -> int: ...
-    def submit(self, chunk: list[Case]) -> Any: ...
+    def submit(self, chunk: Chunk) -> Any: ...
     def revive(self) -> None: ...
     def close(self) -> None: ...
 
@@ -53,7 +53,7 @@ class Processes:
     def size(self) -> int:
         return self._workers
 
-    def submit(self, chunk: list[Case]) -> Any:
+    def submit(self, chunk: Chunk) -> Any:
         try:
             return self._executor.submit(_work, chunk)
         except BrokenProcessPool as error:
@@ -83,7 +83,7 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _work(chunk: list[Case]) -> Any:
+def _work(chunk: Chunk) -> Any:
     if _local.decider is None:
         _local.decider = Decider(unpacked(_local.job) if type(_local.job) is bytes else _local.job)
     return _local.decider.digest(chunk)
@@ -112,7 +112,7 @@ class Cluster:
     def size(self) -> int:
         return max(sum(self._client.nthreads().values()), 1)
 
-    def submit(self, chunk: list[Case]) -> Any:
+    def submit(self, chunk: Chunk) -> Any:
         # As bytes, the cases are not searched for Dask's own keys and tasks.
         arguments = (self._token, self._payload, pickle.dumps(chunk))
         return self._client.submit(_remote_work, *arguments, key=f"tertium-{uuid4().hex}")

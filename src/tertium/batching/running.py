@@ -12,8 +12,9 @@ from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import ActionError, InputError
-from .cases import Case, Cases
+from .cases import Cases
 from .deciding import Decider, Decision, Job, Outcome, as_decision
+from .sorting import Chunk
 
 if TYPE_CHECKING:
     from ..rulebase import RuleBase
@@ -70,7 +71,7 @@ def read_cases(
 
 def digests(
     job: Job, cases: Cases, workers: int | None, scheduler: Any
-) -> Generator[tuple[list[Case], Any], None, None]:
+) -> Generator[tuple[Chunk, Any], None, None]:
     """Each chunk of cases, with what the job's `digest` made of their outcomes."""
     # A fault that all cases share is raised here, once.
     decider = Decider(job)
@@ -97,11 +98,11 @@ def _size(cases: Cases, workers: int) -> int:
 
 
 def _in_order(
-    pool: Pool, chunks: Iterator[list[Case]], digest: Callable[[list[Outcome]], Any]
-) -> Iterator[tuple[list[Case], Any]]:
-    ahead: deque[tuple[list[Case], Any]] = deque()
+    pool: Pool, chunks: Iterator[Chunk], digest: Callable[[list[Outcome]], Any]
+) -> Iterator[tuple[Chunk, Any]]:
+    ahead: deque[tuple[Chunk, Any]] = deque()
 
-    def hand_out(several: Iterable[list[Case]]) -> None:
+    def hand_out(several: Iterable[Chunk]) -> None:
         ahead.extend([(chunk, pool.submit(chunk)) for chunk in several])
 
     hand_out(islice(chunks, _AHEAD * pool.size()))
@@ -122,16 +123,16 @@ def _in_order(
 
 
 def _alone(
-    pool: Pool, chunk: list[Case], digest: Callable[[list[Outcome]], Any]
-) -> Iterator[tuple[list[Case], Any]]:
+    pool: Pool, chunk: Chunk, digest: Callable[[list[Outcome]], Any]
+) -> Iterator[tuple[Chunk, Any]]:
     """Tries a chunk again. If it is what kills workers, halving it finds the case that does."""
     try:
         result = pool.submit(chunk).result()
     except pool.death:
         pool.revive()
-        if (half := len(chunk) // 2) > 0:
-            yield from _alone(pool, chunk[:half], digest)
-            yield from _alone(pool, chunk[half:], digest)
+        if chunk.cases() > 1:
+            for half in chunk.halves():
+                yield from _alone(pool, half, digest)
             return
-        result = digest([(chunk[0][0], [], "", ActionError("the worker died on this case"))])
+        result = digest([(chunk.keys[0], [], "", ActionError("the worker died on this case"))])
     yield chunk, result

@@ -75,7 +75,7 @@ def _write(results: Iterator[Any], header: str, by: str, progress: _Progress) ->
             note(_failure(by, key, error))
         header = ""
         counts += lines.counts
-        progress.advance(len(chunk), sum([len(rows) for _, rows in chunk]), len(lines.failures))
+        progress.advance(chunk.cases(), len(chunk.rows), len(lines.failures))
     sys.stdout.write(header)
     return counts
 

@@ -59,9 +59,8 @@ class TableReader:
         """Several tables, in which columns of one name agree on whether they hold codes."""
         columns: list[tuple[str, Column]] = []
         tables = [table for given in inputs for table in self.stream(*given, columns)]
-        codes = {_key(name, column) for name, column in columns if column.holds_codes}
-        loose = {(n, c.name) for n, c in columns if not c.is_typed and _key(n, c) in codes}
-        return [_with_codes(table, loose) for table in tables] if loose else tables
+        loose = coded_columns(columns)
+        return [with_codes(table, loose) for table in tables] if loose else tables
 
     def _batches(self, data: Any, label: str, settings: Settings) -> Iterator[Batch]:
         stem = os.path.basename(label).partition(".")[0]
@@ -156,6 +155,12 @@ def _of_rows(rows: Iterator[Any], label: str, names: tuple[str, ...]) -> Iterato
         done += len(part)
 
 
+def coded_columns(columns: list[tuple[str, Column]]) -> set[tuple[str, str]]:
+    """The untyped columns in which 7 is text, because one that is named like them has 007."""
+    codes = {_key(name, column) for name, column in columns if column.holds_codes}
+    return {(n, c.name) for n, c in columns if not c.is_typed and _key(n, c) in codes}
+
+
 def _key(predicate: str, column: Column) -> str:
     """The `id` of customers is what other tables call `customer` or `customer_id`."""
     name = folded(column.name)
@@ -164,7 +169,7 @@ def _key(predicate: str, column: Column) -> str:
     return predicate + column.name if column.name[0] == "_" else name.removesuffix("id")
 
 
-def _with_codes(table: Table, columns: set[tuple[str, str]]) -> Table:
+def with_codes(table: Table, columns: set[tuple[str, str]]) -> Table:
     first: tuple[Any, ...] = next(iter(table.rows), ())
     names = table.slots or [f"_{place + 1}" for place in range(len(first))]
     places = [i for i, name in enumerate(names) if (table.predicate, name) in columns]

@@ -1,14 +1,14 @@
-"""Conclusions as tables, and the text formats, which can be written a few rows at a time."""
+"""Conclusions as tables, and the text formats."""
 
 from __future__ import annotations
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from itertools import repeat
 from typing import Any, NamedTuple
 
-from ...model.errors import InputError
 from ...model.rows import Row
 from ...model.terms import Truth
 from .batches import FORMULA, PREDICATE, TRUTH
@@ -33,9 +33,11 @@ def records(groups: Iterable[Group], named: bool) -> Iterator[dict[str, Any]]:
         if truth is not Truth.TRUE:
             start[TRUTH] = "undefined"
         for row in rows:
-            if isinstance(row, tuple):
-                row = {f"_{place}": value for place, value in enumerate(row, 1)}
-            yield start | row
+            yield start | by_column(row)
+
+
+def by_column(row: Row) -> dict[str, Any]:
+    return {f"_{n}": value for n, value in enumerate(row, 1)} if isinstance(row, tuple) else row
 
 
 def sheet_of(groups: Sequence[Group], columns: Sequence[str] = ()) -> Sheet:
@@ -61,19 +63,48 @@ def _by_predicate(groups: Iterable[Group]) -> dict[str, list[Group]]:
     return found
 
 
-def delimited(rows: Iterable[Sequence[Any]], delimiter: str) -> str:
-    text = io.StringIO()
+def in_order(rows: list[Row]) -> list[Row]:
+    """By their first values, then their second. In a mixed column, numbers come before text."""
+    if len(rows) < 2:
+        return rows
+    try:
+        return sorted(rows, key=_values)
+    except (TypeError, ArithmeticError):
+        return sorted(rows, key=lambda row: list(map(_rank, _values(row))))
+
+
+def _values(row: Row) -> tuple[Any, ...]:
+    return row if isinstance(row, tuple) else tuple(row.values())
+
+
+def _rank(value: Any) -> tuple[bool, Any]:
+    is_finite = type(value) is int or (
+        type(value) in (float, Decimal) and Decimal(value).is_finite()
+    )
+    return (False, value) if is_finite else (True, as_text(plain(value)))
+
+
+def delimited(rows: Sequence[Iterable[Any]], format: str) -> str:
+    """Rows of one width as "csv" or "tsv"."""
+    lines = _Lines()
     # `csv` quotes a cell for a CR only if rows end in one, so they do until it is done.
-    writer = csv.writer(_LineFeeds(text), delimiter=delimiter, lineterminator="\r\n")
-    writer.writerows([map(_safe_text, row) for row in rows])
-    return text.getvalue()
+    writer = csv.writer(lines, delimiter="\t" if format == "tsv" else ",", lineterminator="\r\n")
+    writer.writerows(zip(*map(_safe_column, zip(*rows, strict=True)), strict=True))
+    return "\n".join([*map(str.removesuffix, lines, repeat("\r\n")), ""])
 
 
-class _LineFeeds(NamedTuple):
-    text: io.StringIO
+class _Lines(list[str]):
+    write = list.append
 
-    def write(self, line: str) -> None:
-        self.text.write(line[:-2] + "\n")
+
+def _safe_column(cells: Sequence[Any]) -> Iterable[Any]:
+    """`csv` spells the commonest columns as we would, and far sooner."""
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds <= {int, float} and max(map(abs, filter(None, cells)), default=0) < 2**64:
+        return cells
+    if kinds == {str} and not any(map(FORMULA.match, filter(None, set(cells)))):
+        return cells
+    return map(_safe_text, cells)
 
 
 def _safe_text(value: Any) -> str:
@@ -96,44 +127,3 @@ def json_document(groups: Iterable[Group]) -> str:
 
 def _escaped(text: str) -> str:
     return text if text.isascii() else _SURROGATE.sub(lambda c: f"\\u{ord(c[0]):x}", text)
-
-
-class RowStream:
-    """CSV, TSV or JSON Lines, piece by piece. Unless `columns` are given, those of the first
-    rows make the header."""
-
-    def __init__(self, format: str, columns: Sequence[str] = ()) -> None:
-        if format not in ("csv", "tsv", "jsonl"):
-            raise InputError(
-                f"{format} cannot be written as a stream", hint="use csv, tsv or jsonl"
-            )
-        self._format, self._columns = format, list(columns)
-        self._header: list[str] | None = None
-        self._predicate: str | None = None
-
-    def text(self, groups: Sequence[Group]) -> str:
-        """What follows the text so far."""
-        if self._format == "jsonl":
-            return json_lines(groups)
-        rows: list[list[Any]] = []
-        if self._header is None:
-            sheet = sheet_of(groups, self._columns)
-            if not sheet.header:
-                return ""
-            self._header = sheet.header
-            rows.append(sheet.header)
-        header, known = self._header, set(self._header)
-        for record in records(groups, True):
-            if PREDICATE not in known:
-                predicate = record.pop(PREDICATE)
-                self._predicate = self._predicate or predicate
-                if predicate != self._predicate:
-                    raise _too_late(f"facts of {predicate}")
-            for name in record.keys() - known:
-                raise _too_late("undefined facts" if name == TRUTH else f"the slot {name}")
-            rows.append([record.get(name, "true" if name == TRUTH else None) for name in header])
-        return delimited(rows, "\t" if self._format == "tsv" else ",")
-
-
-def _too_late(what: str) -> InputError:
-    return InputError(f"the header has been written, without a column for {what}", hint="use jsonl")
