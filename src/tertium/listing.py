@@ -13,9 +13,38 @@ from .model.rows import Row, atom_of, row_of
 from .model.terms import Truth, Value, Variable
 
 if TYPE_CHECKING:
-    from .session import Group
+    from .session import Group, Session
 
 COUNTS = "counts"
+
+
+def text(session: Session, goals: Sequence[Condition], format: str | None, derived: bool) -> str:
+    if format == COUNTS and not goals:
+        return count_lines(session.counts(derived=derived))
+    format = format or session._result_format()
+    language = translators.FORMATS.get(format)
+    if language and language.answers:
+        if not goals:
+            raise InputError(f"{format} shows the answers to queries, and there is none")
+        return str(language.function("answers")([*map(session._answers, goals)]))
+    groups = session._conclusions(goals, derived)
+    if format in translators.LINKED:
+        from .justifying import as_n3
+
+        return as_n3(session._engine, session._reading, groups, justified=format == "air")
+    if language and language.tabular:
+        from .exporting import text_of
+
+        return text_of(session, groups, goals, format)
+    if language and language.held:
+        groups, warning = language.function("held")(groups)
+        if warning:
+            print(warning, file=session._engine.sandbox.stderr)
+    shown = lines(groups, format)
+    if format == "swsl":
+        for goal in filter(matches_no_conclusion, goals):
+            shown += answer_lines(session._answers(goal))
+    return shown
 
 
 def check_format(name: str) -> None:
@@ -91,5 +120,5 @@ def lines(groups: Iterable[Group], format: str) -> str:
     stop = language.full_stop
     true, undefined = (sorted([line + stop for line in part]) for part in found.values())
     # Two facts can have one spelling, as a membership and its rdf:type triple do.
-    text = "\n".join([*dict.fromkeys(true), *[f"undefined {line}" for line in undefined], ""])
-    return language.function("envelope")(text) if language.envelope else text
+    shown = "\n".join([*dict.fromkeys(true), *[f"undefined {line}" for line in undefined], ""])
+    return language.function("envelope")(shown) if language.envelope else shown

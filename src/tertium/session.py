@@ -229,29 +229,7 @@ class Session(ABC):
         if format is not None:
             _require_name(format, "a format")
         goals = self._goals if query is None else [self._goal(query, None)]
-        if format == listing.COUNTS and not goals:
-            return listing.count_lines(self.counts(derived=derived))
-        if format in translators.FORMATS and translators.FORMATS[format].answers:
-            if not goals:
-                raise InputError(f"{format} shows the answers to queries, and there is none")
-            return str(
-                translators.FORMATS[format].function("answers")([*map(self._answers, goals)])
-            )
-        groups = self._conclusions(goals, derived)
-        format = format or self._result_format()
-        if format in translators.LINKED:
-            from .justifying import as_n3
-
-            return as_n3(self._engine, self._reading, groups, justified=format == "air")
-        if format in translators.FORMATS and translators.FORMATS[format].tabular:
-            from .exporting import text_of
-
-            return text_of(self, groups, goals, format)
-        text = listing.lines(groups, format)
-        if format == "swsl":
-            for goal in filter(listing.matches_no_conclusion, goals):
-                text += listing.answer_lines(self._answers(goal))
-        return text
+        return listing.text(self, goals, format, derived)
 
     def graph(self, *, derived: bool = False) -> rdflib.Graph:
         """The triples that `dumps("nt")` gives, for rdflib."""

@@ -86,7 +86,7 @@ def test_a_leading_variable_stands_apart_from_the_alternatives():
         ("(deffunction f ())\n(defmodule A)\n(defrule r => (^f))", "does not import it from MAIN"),
         ("(defrule r => ^(constructs-to-c x 1))", "does not have constructs-to-c"),
         ("(any-factp ((?f ^none)) TRUE)", "no template named none"),
-        ("^" + "(+ 1 " * 3000 + "1" + ")" * 3000, "nested too deeply"),
+        ("(+ 1 " * 256 + "^" + "(+ 1 " * 3000 + "1" + ")" * 3256, "nested too deeply"),
     ],
     ids=lambda value: value[-40:],
 )

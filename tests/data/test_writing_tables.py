@@ -29,7 +29,7 @@ class Payment:
 
 NOTES = ["=1+1", "+49 30", "-x", "@a", "'=b", "#N/A", 'a "b",\nc', "é", "_x0041_", "a\x01b"]
 PAYMENTS = [
-    Payment(f"00{n}", Decimal("-0.10") * n, date(2024, 1, n), n % 2 or None, note, ["a b"] * n)
+    Payment(f"{n:03}", Decimal("-0.10") * n, date(2024, 1, n), n % 2 or None, note, ["a b"] * n)
     for n, note in enumerate(NOTES, 1)
 ] + [Payment("9", Decimal("12345678901234567.89"), date(1850, 1, 1), 2**60, "x", [])]
 GAME = "move(a,b). move(b,a). done. win(who->?X) :- move(?X,?Y) and naf win(who->?Y)."

@@ -120,6 +120,10 @@ class Engine(Querier):
         )
 
     @property
+    def seconds(self) -> float | None:
+        return self._limits.seconds
+
+    @property
     def state(self) -> dict[str, Any]:
         if self._state is None:
             self._state = {}

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from numbers import Number
 
 from ..model.errors import ActionError
+from ..model.integers import admitted
 from ..model.terms import Value
 
 
@@ -59,7 +60,7 @@ _OPERATORS: dict[str, Callable[..., Value]] = {
 
 def operate(name: str, args: tuple[Value, ...]) -> Value:
     try:
-        return _OPERATORS[name](*_exact(args))
+        return admitted(_OPERATORS[name](*_exact(args)))
     except ZeroDivisionError:
         raise ActionError("division by zero") from None
     except (TypeError, ValueError, ArithmeticError) as error:

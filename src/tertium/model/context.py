@@ -89,6 +89,10 @@ class Context(Protocol):
     def sandbox(self) -> Sandbox: ...
 
     @property
+    def seconds(self) -> float | None:
+        """The time limit, for a function that may itself run long."""
+
+    @property
     def state(self) -> dict[str, Any]:
         """Whatever a dialect keeps for this session, under its own name."""
 

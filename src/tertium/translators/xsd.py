@@ -15,8 +15,9 @@ import struct
 from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache, total_ordering
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..model.integers import admitted, whole
 from ..model.terms import String, Value
 
 XS = "http://www.w3.org/2001/XMLSchema#"
@@ -65,6 +66,7 @@ TEMPORAL = {
     "gDay": "GregorianDay",
 }
 _DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_LANGUAGE = re.compile("[a-zA-Z]+(?:-[a-zA-Z0-9]+)*")
 _SPACE = " \t\n\r"
 
 
@@ -84,7 +86,10 @@ class Literal:
     def __lt__(self, other: Literal) -> bool:
         if type(other) is not Literal or self.datatype != other.datatype:
             return NotImplemented
-        return bool(native(self) < native(other))
+        try:
+            return bool(native(self) < native(other))
+        except ValueError:
+            return NotImplemented
 
     def __hash__(self) -> int:
         return hash(self.text)
@@ -122,8 +127,7 @@ def lexical(value: Value) -> tuple[str, str] | None:
     if kind is bool:
         return str(value).lower(), XS + "boolean"
     if kind is int:
-        # str refuses an integer of more than 4300 digits.
-        return str(value if value.bit_length() < 8000 else Decimal(value)), XS + "integer"
+        return str(admitted(value)), XS + "integer"
     if kind is Decimal and value.is_finite():
         return format(value, "f"), XS + "decimal"
     if kind is float:
@@ -133,13 +137,34 @@ def lexical(value: Value) -> tuple[str, str] | None:
     return None
 
 
+class Parts(NamedTuple):
+    text: str
+    datatype: str
+    language: str | None = None
+
+
+def parts(value: Value) -> Parts | None:
+    """As `lexical`, but as RDF has a literal: with its language apart from its text."""
+    literal = lexical(value)
+    if literal is None or literal[1] != PLAIN:
+        return literal and Parts(*literal)
+    text, _, language = literal[0].rpartition("@")
+    is_tagged = "@" in literal[0] and _LANGUAGE.fullmatch(language)
+    return Parts(text, PLAIN, language) if is_tagged else Parts(*literal)
+
+
+def is_time(value: Value) -> bool:
+    return type(value) is Literal and value.datatype.removeprefix(XS) in TEMPORAL
+
+
 def is_known(datatype: str) -> bool:
     return datatype in _PARSERS
 
 
 def exact(number: Decimal) -> int | Decimal:
     """The value of a decimal: 1900.00 is the integer 1900."""
-    return int(number) if number == number.to_integral_value() else number.normalize(EXACT)
+    is_whole = number == number.to_integral_value()
+    return whole(number) if is_whole else number.normalize(EXACT)
 
 
 def single(number: float) -> Literal:
@@ -188,7 +213,7 @@ def _matching(pattern: str, text: str) -> str:
 
 def _integer(least: float, most: float) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        number = int(Decimal(_matching("[+-]?[0-9]+", text)))
+        number = whole(Decimal(_matching("[+-]?[0-9]+", text)))
         if not least <= number <= most:
             raise ValueError
         return number

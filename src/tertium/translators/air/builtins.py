@@ -18,12 +18,14 @@ from ...model.terms import VOID, Iri, String, Value
 from ..addresses import Documents
 from ..n3.builtins import RELATIONS, Relation
 from ..n3.builtins.logic import conjunction
-from ..n3.builtins.table import UNFIT, define, formula, iri, items, single, text
+from ..n3.builtins.table import define, formula, iri, single, text
 from ..n3.parser import Parser
 from ..n3.patterns import Patterns
 from ..n3.spelling import Spelling
 from ..n3.terms import NAMESPACES, Formula, folded, mapped, named_lists, standard
 from ..rdf.terms import Terms, Triple
+from ..regexes import time_regexes
+from ..xpath import UNFIT, items
 from .policy import Policy, Surroundings
 from .vocabulary import Vocabulary
 
@@ -73,6 +75,7 @@ def _solve(
     role: str, context: Context, around: Surroundings, name: str, known: Value
 ) -> tuple[Value, ...]:
     relation = RELATIONS[name]
+    time_regexes(context)
     solver = getattr(relation, role)
     if relation.listed == (role == "subjects") and type(known) in (Iri, str):
         known = around.lists.get(known, known)
@@ -89,6 +92,7 @@ def _holds(
     context: Context, around: Surroundings, name: str, subject: Value, target: Value
 ) -> bool:
     relation = RELATIONS[name]
+    time_regexes(context)
     try:
         if relation.test:
             return bool(relation.test(subject, target))

@@ -17,7 +17,7 @@ from ...model.source import Source
 from ...model.terms import Iri, Value
 from .. import xsd
 from ..rdf.terms import Terms, is_blank
-from ..rdf.writing import SYMBOLS
+from ..rdf.writing import SYMBOLS, resource
 
 _UNARY = {"UnaryNot": "!", "UnaryMinus": "-", "UnaryPlus": "+"}
 _CONNECTIVES = {"ConditionalAndExpression": "&&", "ConditionalOrExpression": "||"}
@@ -102,10 +102,9 @@ def as_rdflib(term: Value) -> Identifier | None:
         return None if term == SYMBOLS + "nil" else URIRef(term)
     if is_blank(term):
         return BNode(term[2:])
-    if (literal := xsd.lexical(term)) is None:
-        return URIRef(SYMBOLS + term) if type(term) is str else None
-    text, datatype = literal
-    if datatype == xsd.PLAIN:
-        text, _, language = text.rpartition("@")
+    if (literal := xsd.parts(term)) is None:
+        return URIRef(resource(term)) if type(term) is str else None
+    text, datatype, language = literal
+    if language:
         return Literal(text, lang=language)
     return Literal(text, datatype=None if datatype == xsd.STRING else URIRef(datatype))

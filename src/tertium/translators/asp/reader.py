@@ -10,7 +10,9 @@ from ...model import logic
 from ...model.actions import Assert
 from ...model.conditions import And, Atom, Condition, Not, Or, Test, Unify
 from ...model.errors import InputError
+from ...model.formulas import conjunction
 from ...model.logic import Aggregation
+from ...model.nesting import require_repeatable
 from ...model.program import Facts, Program, Rule, Statement, Table
 from ...model.reading import Reading
 from ...model.record import replace
@@ -19,7 +21,6 @@ from ...model.source import Source
 from ...model.terms import Compound, Term, Variable, substitute, variables
 from ..clausal.names import AUXILIARY, NEGATED
 from ..clausal.reading import core
-from ..swsl.terms import conjunction
 from .terms import TermParser
 
 _RELATIONS = ("=", "==", "!=", "<>", "<", "<=", ">", ">=")
@@ -42,7 +43,7 @@ def read_goal(source: Source, reading: Reading | None = None) -> Condition:
 class _Parser(TermParser):
     def __init__(self, source: Source, reading: Reading | None) -> None:
         super().__init__(source, reading)
-        self._shown: list[tuple[Any, int, int]] = []
+        self._shown: dict[Any, tuple[int, int]] = {}
         self._between: str | None = None
         #: Each aggregate of this statement, with its function and its elements.
         self._aggregates: dict[Variable, tuple[str, list[tuple[Any, Any]], int]] = {}
@@ -59,11 +60,11 @@ class _Parser(TermParser):
                 at = defined[NEGATED + name, arity]
                 both = And((Atom(name, args), Atom(NEGATED + name, args)))
                 self.add_rule(Atom(logic.VIOLATED), both, at, at)
-        whole = (g for g, *_ in self._shown if type(g) is Atom and g.args == _anything(len(g.args)))
+        whole = (g for g in self._shown if type(g) is Atom and g.args == _anything(len(g.args)))
         hidden = defined.keys() - {(goal.predicate, len(goal.args)) for goal in whole}
         visible = [name for name, _ in hidden if not name.startswith((AUXILIARY, logic.VIOLATED))]
-        for query in self._shown if visible else ():
-            self.add_query(*query)
+        for goal, span in self._shown.items() if visible else ():
+            self.add_query(goal, *span)
         return self.program()
 
     def read_goal(self) -> Condition:
@@ -105,6 +106,7 @@ class _Parser(TermParser):
         if others or variables(value):
             raise self.error("a constant has one value", at)
         self.expect(".", "a full stop")
+        require_repeatable(value, self.position(at))
         self.meanings[name] = value
 
     def _defined(self) -> dict[tuple[str, int], int]:
@@ -193,7 +195,8 @@ class _Parser(TermParser):
                 )
             goals = [self._finished(body, ()) for body in bodies]
         self.expect(".", "a full stop")
-        self._shown += [(g, start, self.end) for g in goals if all(g != s[0] for s in self._shown)]
+        for goal in goals:
+            self._shown.setdefault(goal, (start, self.end))
 
     def _bodies(self, separators: tuple[str, ...] = (",", ";")) -> list[tuple[Any, ...]]:
         at, choices = self.token.start, []

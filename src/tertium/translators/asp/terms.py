@@ -17,6 +17,8 @@ TUPLE = ""
 _LEVELS = ({"+": "+", "-": "-"}, {"*": "*", "/": "div", "\\": "mod", "mod": "mod"})
 _LATER = {"**": "exponentiation", **dict.fromkeys("&?^~", "a bitwise operator")}
 _MOST_INSTANCES = 5_000_000
+# Constants that square each other double their length each time.
+_MOST_BITS = 16_000
 _OPERATIONS: dict[str, Callable[[int, int], int]] = {
     "+": int.__add__,
     "-": int.__sub__,
@@ -87,6 +89,8 @@ class TermParser(Reader):
 
     def _applied(self, function: str, left: Term, right: Term, at: int) -> Term:
         if type(left) is int and type(right) is int and (right or function in "+-*"):
+            if max(left.bit_length(), right.bit_length()) > _MOST_BITS:
+                raise self.error("this number is too long to compute with", at)
             return _OPERATIONS[function](left, right)
         if any(type(term) not in (int, Variable, Call) for term in (left, right)):
             raise self.error("arithmetic applies to numbers", at)

@@ -17,12 +17,12 @@ from ...model import logic
 from ...model.actions import Assert
 from ...model.conditions import Aggregate, And, Atom, Member, Not, Or, Test, Unify
 from ...model.errors import InputError
+from ...model.formulas import conjunction
 from ...model.program import Facts, Module, Program, Query, Rule, Statement, Table, Template
 from ...model.record import identity, replace, walk
 from ...model.terms import Call, Compound, String, Term, Value, Variable, variables
 from ..swsl.expressible import Translation, Unwritable
 from ..swsl.spelling import Universal
-from ..swsl.terms import conjunction
 from .names import ABSENT, AUXILIARY, Layout, Names
 
 Key: TypeAlias = tuple[str, int]

@@ -8,10 +8,10 @@ from itertools import count, product
 from typing import Any
 
 from ...model.conditions import Aggregate, And, Atom, Member, Not, Or, Test, Unify
+from ...model.formulas import conjunction
 from ...model.program import Statement
 from ...model.record import identity, replace, walk
 from ...model.terms import Variable, variables
-from ..swsl.terms import conjunction
 from .clauses import Clause, Clauses, Key, conjuncts, key_of
 from .names import AUXILIARY
 

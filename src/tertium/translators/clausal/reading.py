@@ -11,10 +11,11 @@ from ...model import logic
 from ...model.actions import Assert
 from ...model.conditions import And, Atom
 from ...model.errors import Diagnostic, InputError
+from ...model.nesting import with_room
 from ...model.program import Facts, Program, Query, Rule, Statement, Table
 from ...model.reading import Reading
 from ...model.record import walk
-from ...model.scoping import binders_first, shared_with
+from ...model.scoping import binders_first
 from ...model.source import Position, Source
 from ...model.terms import Call, Compound, Term, Value, Variable
 from .names import AUXILIARY, layouts_in, meanings, with_slots
@@ -119,10 +120,20 @@ class Reader:
 
     def guarded(self, read: Callable[[], _T]) -> _T:
         start = self.token.start
-        try:
+
+        def attempt() -> _T:
+            if self.token.start != start:
+                self.seek(start)
             return read()
-        except RecursionError:
-            raise self.error("this is nested too deeply", start) from None
+
+        return with_room(attempt, lambda: self.position(start))
+
+    def translate(self, translate: Callable[[], None], start: int) -> None:
+        """For a statement that has been parsed, and that begins at `start`."""
+        try:
+            with_room(translate, lambda: self.position(start))
+        except InputError as error:
+            self.report(error)
 
     def each(self, read: Callable[[], None], recover: Callable[[int], None]) -> None:
         """Calls `read` to the end of the text, and `recover` with the start of what failed."""
@@ -170,7 +181,7 @@ class Reader:
             return
         name = "constraint" if head.predicate == logic.VIOLATED else head.predicate
         position, text = self.position(start), self.source.text[start:end]
-        body = shared_with(head, binders_first(body))
+        body = binders_first(body, head)
         self._add(Rule(name, body, (Assert(head),), position=position, text=text))
 
     def add_query(self, goal: Any, start: int, end: int) -> None:

@@ -15,7 +15,7 @@ from ...model.source import Position, Source
 from ...model.terms import Call, Global, Spread, String, Term, Variable
 from .printing import show
 from .scope import Scope
-from .syntax import Form, Mark, Node, Parser, head, spelling
+from .syntax import SHALLOW, Form, Mark, Node, Parser, head, spelling
 
 ConstructReader: TypeAlias = "Callable[[Reader, Form], Iterable[Statement]]"
 FormReader: TypeAlias = "Callable[[Reader, Form], Term]"
@@ -168,6 +168,12 @@ class Reader:
 
     def block(self, form: Form, start: int, stop: int | None = None) -> Term:
         return Block(self.terms(form, start, stop))
+
+    def admit_chain(self, branches: int, form: Form) -> None:
+        if branches > SHALLOW:
+            from .nesting import admit_chain
+
+            admit_chain(branches, self.position(form))
 
     def loop_body(self, form: Form, start: int) -> Term:
         """Actions among which `break` is allowed."""

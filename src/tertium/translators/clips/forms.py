@@ -122,6 +122,7 @@ def _switch(reader: Reader, form: Form) -> Term:
             raise reader.expected("then", case, min(2, len(case)))
         else:
             cases.append((reader.argument(case, 1), reader.block(case, 3)))
+    reader.admit_chain(len(cases), form)
     subject = reader.made_up("switch")
     choice = default[0] if default else False
     for label, actions in reversed(cases):

@@ -43,6 +43,8 @@ _STRING = r'"([^"\\]*(?:\\.[^"\\]*)*)"'
 _STEP = re.compile(rf'([^()";]*)(?:\(([^()";]*)(\)?)|(\))|{_STRING}|;[^\n]*|("|\Z))', re.DOTALL)
 _BLANK = re.compile(r"[\x00-\x20\x7f]*(?:;[^\n]*[\x00-\x20\x7f]*)*")
 _MARKS = {mark.value: mark for mark in Mark}
+#: So many levels or branches fit in Python's usual recursion limit.
+SHALLOW = 40
 
 
 def is_word(node: Node, word: str) -> bool:
@@ -99,6 +101,7 @@ class Parser:
         runs = self._runs
         current = outermost = Form()
         enclosing = []
+        is_deep = False
         for step in _STEP.finditer(self.text, offset):
             before, first, closed, closes, string, end = step.groups()
             if before:
@@ -110,6 +113,8 @@ class Parser:
                 if not closed:
                     enclosing.append(current)
                     current = inner
+                    if len(enclosing) > SHALLOW:
+                        is_deep = True
                     continue
                 inner.end = step.end()
                 if not enclosing:
@@ -117,6 +122,8 @@ class Parser:
             elif closes:
                 current.end = step.end()
                 if len(enclosing) == 1:
+                    if is_deep:
+                        self._admit(current)
                     return current
                 current = enclosing.pop()
             elif string is not None:
@@ -124,6 +131,11 @@ class Parser:
             elif end:
                 raise InputError("this string is never closed", Position(self.source, step.end(1)))
         raise self.unclosed(outermost[0].offset)
+
+    def _admit(self, form: Form) -> None:
+        from .nesting import admit
+
+        admit(form, self.source)
 
     def unclosed(self, offset: int) -> InputError:
         hint = None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from itertools import count
 
@@ -116,8 +115,8 @@ class Filter:
         if operator in ("$mt", "$imt"):
             try:
                 compiled(member.of_type(str), operator == "$imt")
-            except (re.error, OverflowError, RecursionError) as error:
-                member.fail(f"this is no pattern: {getattr(error, 'msg', error)}")
+            except ValueError as error:
+                member.fail(f"this is no pattern: {error}")
             return durable("matches", left, String(member.value), operator == "$imt")
         if operator in ("$iall", "$iany"):
             return self._items(left, member, operator == "$iall")

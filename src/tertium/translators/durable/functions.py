@@ -8,6 +8,7 @@ from typing import Any
 
 from ...model.context import Builtin, Context, FactAddress, Library
 from ...model.terms import Compound, Value
+from ..regexes import time_regexes
 from .messages import FORMS, MISSING, Item, Message, key_of, property_of, text_of
 from .patterns import compiled
 from .runtime import Runtime, Step, copied
@@ -30,8 +31,9 @@ def _divide(a: Any, b: Any) -> Value:
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
 
 
-def _matches(_: Context, value: Value, pattern: str, ignore_case: bool) -> bool:
-    return isinstance(value, str) and compiled(pattern, ignore_case).fullmatch(value) is not None
+def _matches(context: Context, value: Value, pattern: str, ignore_case: bool) -> bool:
+    time_regexes(context)
+    return isinstance(value, str) and compiled(pattern, ignore_case).matches_whole(value)
 
 
 def _property(_: Context, item: Item, path: str, form: str) -> Value:

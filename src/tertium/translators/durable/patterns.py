@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
+from ..regexes import Regex
+
 _UPPER, _LOWER = "A-ZÀ-ÖØ-Þ", "a-zß-öø-ÿ"
 _CLASSES = {
     "a": _UPPER + _LOWER,
@@ -26,7 +28,7 @@ def _characters(token: str) -> str:
     if token[0] != "%":
         return re.escape(token)
     if len(token) == 1 or (token[1].isalnum() and token[1] not in _CLASSES):
-        raise re.error(f"{token} is no class of characters")
+        raise ValueError(f"{token} is no class of characters")
     return _CLASSES.get(token[1]) or re.escape(token[1])
 
 
@@ -43,6 +45,6 @@ def _translated(match: re.Match[str]) -> str:
 
 
 @lru_cache(maxsize=1024)
-def compiled(pattern: str, ignore_case: bool) -> re.Pattern[str]:
-    """Raises `re.error`. The pattern must match the whole of a text."""
-    return re.compile(_TOKEN.sub(_translated, pattern), re.DOTALL | (re.I if ignore_case else 0))
+def compiled(pattern: str, ignore_case: bool) -> Regex:
+    """Raises ValueError. The pattern must match the whole of a text."""
+    return Regex(("(?si)" if ignore_case else "(?s)") + _TOKEN.sub(_translated, pattern))

@@ -6,8 +6,10 @@ import re
 from collections.abc import Callable
 
 from ...model.errors import InputError
+from ...model.nesting import MOST_LEVELS, make_room, too_deep
 from ...model.source import Position
 from ...model.terms import Term, Variable
+from ..clips.syntax import SHALLOW
 from ..clips.tokens import string_value
 from .calls import comparison
 from .reader import JessReader, core
@@ -26,7 +28,7 @@ class CurlyReader:
     def __init__(self, reader: JessReader, curly: Curly, slot: Callable[[str], Term]) -> None:
         self._reader, self._slot = reader, slot
         self._tokens = [(m[1], curly.offset + m.start(1)) for m in _TOKEN.finditer(curly, 1)]
-        self._next = 0
+        self._next = self._depth = 0
         #: The first name on the left of a comparison that is no slot, with its position.
         self.stranger: tuple[str, Position] | None = None
 
@@ -62,8 +64,14 @@ class CurlyReader:
 
     def _comparison(self) -> Term:
         if self._takes("("):
+            self._depth += 1
+            if self._depth > MOST_LEVELS:
+                raise too_deep(self._position())
+            if self._depth > SHALLOW:
+                make_room()
             term = self._joined("||", "or")
             self._expect(")", "a closing parenthesis")
+            self._depth -= 1
             return term
         position, left = self._position(), self._operand()
         relation = next((each for each in _RELATIONS if self._takes(each)), None)

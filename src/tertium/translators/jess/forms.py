@@ -19,6 +19,8 @@ from .reader import JessReader, core, jess
 
 JessForm = Callable[[JessReader, Form], Term]
 
+_ELSE = ("elif", "else")
+
 
 def _assignment(reader: JessReader, form: Form, value: Term) -> Term:
     target = form[1] if len(form) > 1 else None
@@ -60,17 +62,27 @@ def telling_duplicates(term: Term) -> Term:
     return Sugar("assert", (term,), Block((jess("before assert"), jess("after assert", term))))
 
 
-def _if(reader: JessReader, form: Form, start: int = 1) -> Term:
-    test = _test(reader, form, start)
-    if len(form) <= start + 1 or not is_word(form[start + 1], "then"):
-        raise reader.expected("then", form, start + 1)
-    for index in range(start + 2, len(form)):
-        if is_word(form[index], "elif"):
-            then = reader.block(form, start + 2, index)
-            return If(test, then, Block((_if(reader, form, index + 1),)))
-        if is_word(form[index], "else"):
-            return If(test, reader.block(form, start + 2, index), reader.block(form, index + 1))
-    return If(test, reader.block(form, start + 2))
+def _if(reader: JessReader, form: Form) -> Term:
+    """A chain of `elif` or `else (if ...)` can be long, so it is read in a loop."""
+    branches, start, outermost = [], 1, form
+    while True:
+        test = _test(reader, form, start)
+        if len(form) <= start + 1 or not is_word(form[start + 1], "then"):
+            raise reader.expected("then", form, start + 1)
+        rest = range(start + 2, len(form))
+        end = next((i for i in rest if type(form[i]) is str and form[i] in _ELSE), len(form))
+        branches.append((test, reader.block(form, start + 2, end)))
+        if end < len(form) and form[end] == "elif":
+            start = end + 1
+        elif end == len(form) - 2 and head(form[-1]) == "if":
+            form, start = form[-1], 1
+        else:
+            break
+    reader.admit_chain(len(branches), outermost)
+    term = If(*branches.pop(), reader.block(form, end + 1) if end < len(form) else False)
+    for branch in reversed(branches):
+        term = If(*branch, term)
+    return term
 
 
 def uses(form: Form, start: int, jump: str) -> bool:

@@ -18,8 +18,8 @@ from ..clips.expressions import PatternReader, Reader
 from ..clips.scope import local
 from ..clips.syntax import Form, head
 from .curly import CurlyReader
-from .library.text import compiled
 from .reader import JessReader, core, jess
+from .regexes import compiled
 from .syntax import Curly, Regex
 
 

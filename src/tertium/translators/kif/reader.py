@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...model import logic
 from ...model.conditions import And, Atom, Condition, Member, Not, Or, Test, Unify
-from ...model.errors import InputError
+from ...model.formulas import conjunction
 from ...model.program import Program
 from ...model.reading import Reading
 from ...model.record import replace
@@ -18,7 +19,6 @@ from ...model.source import Source
 from ...model.terms import Call, String, Term, Variable
 from ..clausal.names import NEGATED
 from ..clausal.reading import Reader, Token, core
-from ..swsl.terms import conjunction
 
 NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 #: Each function's primitive.
@@ -85,12 +85,7 @@ class _Parser(Reader):
         for form, _ in self._sentences:
             self._note(form)
         for form, end in self._sentences:
-            try:
-                self._sentence(form, end)
-            except RecursionError:
-                self.report(self.error("this is nested too deeply", form.start))
-            except InputError as error:
-                self.report(error)
+            self.translate(partial(self._sentence, form, end), form.start)
         return self.program()
 
     def read_goal(self) -> Condition:

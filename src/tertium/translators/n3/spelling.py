@@ -13,13 +13,12 @@ from ...model.errors import InputError
 from ...model.rows import Row, row_of
 from ...model.terms import Compound, Iri, Value, Variable
 from .. import xsd
-from ..rdf.terms import SUBCLASS_OF, TYPE, Triple
-from ..rdf.writing import CONSTRUCTED, node
+from ..rdf.terms import TYPE, Triple
+from ..rdf.writing import CONSTRUCTED, LINKS, node
 from .terms import IMPLIED_BY, IMPLIES, NAMESPACES, Formula, Universal, local_name
 
 _LOCAL = re.compile(r"(?:[A-Za-z0-9_][A-Za-z0-9_-]*)?")
 _VERBS = {TYPE: "a", IMPLIES: "=>", IMPLIED_BY: "<="}
-_LINKS = {logic.MEMBER: TYPE, logic.SUBCLASS: SUBCLASS_OF}
 
 
 class Spelling:
@@ -97,8 +96,8 @@ def as_triple(predicate: str, row: Row) -> Triple:
         row = tuple(row.items())
     elif predicate in (logic.VALUE, CONSTRUCTED) and len(row) == 3:
         return row[0], row[1], row[2]
-    elif predicate in _LINKS and len(row) == 2:
-        return row[0], _LINKS[predicate], row[1]
+    elif predicate in LINKS and len(row) == 2:
+        return row[0], LINKS[predicate], row[1]
     name = predicate.removeprefix("neg ")
     return row, logic.predicate_term(name), name == predicate
 

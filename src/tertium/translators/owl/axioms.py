@@ -11,13 +11,13 @@ from ...model import logic
 from ...model.actions import Assert
 from ...model.conditions import And, Atom, Or, Unify
 from ...model.errors import Diagnostic
+from ...model.formulas import conjunction
 from ...model.program import Facts, Program, Rule, Statement, Table
 from ...model.source import Position
 from ...model.terms import Iri, Term, Value, Variable, variables
 from .. import xsd
 from ..rdf.terms import TYPE, Triple, is_blank
 from ..swrl import rules
-from ..swsl.terms import conjunction
 from .classes import (
     CONTRADICTION,
     NOTHING,

@@ -12,12 +12,12 @@ from urllib.parse import unquote
 
 from ...model import logic
 from ...model.conditions import And, Atom, Or, Test, Unify
+from ...model.formulas import conjunction, disjunction
 from ...model.terms import Call, Iri, Term, Value, Variable
 from .. import xsd
 from ..rdf.terms import TYPE, is_blank
 from ..rdf.writing import SYMBOLS
 from ..swrl import builtins
-from ..swsl.terms import conjunction, disjunction
 from .graph import OWL, Graph, Outside, local
 
 THING, NOTHING = OWL + "Thing", OWL + "Nothing"

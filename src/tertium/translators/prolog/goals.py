@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...model.conditions import And, Atom, Member, Not, Or, Test, Unify
+from ...model.formulas import conjunction
 from ...model.logic import APPLY, HOLDS, Aggregation, IfThenElse
+from ...model.nesting import require_repeatable
 from ...model.terms import Call, Term, Variable, variables
 from ..clausal.reading import core
 from ..clips.writer.legend import PRIMITIVE
-from ..swsl.terms import conjunction
 from .builtins import KNOWN, LIBRARY, SYSTEM, UNSUPPORTED
 from .syntax import Node, TermParser
 
@@ -213,6 +214,7 @@ class GoalParser(TermParser):
                 return core("/", left, right, position=position)
             case "mod" | "div", [left, right]:
                 # These round down, and the primitives towards zero.
+                require_repeatable((left, right), position)
                 rest = core("mod", left, right, position=position)
                 rest = core("mod", core("+", rest, right), right, position=position)
                 return rest if name == "mod" else core("div", core("-", left, rest), right)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from ...model.conditions import And, Condition, Or
-from ...model.errors import InputError
 from ...model.logic import CONS
 from ...model.program import Facts, Program, Rule, Table
 from ...model.reading import Reading
@@ -44,12 +44,7 @@ class _Parser(GoalParser):
     def read(self) -> Program:
         self.each(self._next_clause, self.skip_clause)
         for term, start, end in self._terms:
-            try:
-                self._clause(term, start, end)
-            except RecursionError:
-                self.report(self.error("this is nested too deeply", start))
-            except InputError as error:
-                self.report(error)
+            self.translate(partial(self._clause, term, start, end), start)
         self._add_library()
         return self.program()
 

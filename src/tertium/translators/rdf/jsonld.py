@@ -80,11 +80,10 @@ def _context(context: Any, base: str, documents: Documents, depth: int) -> Any:
 
 
 def _object(value: Value) -> dict[str, str]:
-    if (literal := xsd.lexical(value)) is None:
+    if (literal := xsd.parts(value)) is None:
         return {"@id": node(value) if is_blank(value) else node(value)[1:-1]}
-    text, datatype = literal
-    if datatype == xsd.PLAIN:
-        text, _, language = text.rpartition("@")
+    text, datatype, language = literal
+    if language:
         return {"@value": text, "@language": language}
     return {"@value": text} if datatype == xsd.STRING else {"@value": text, "@type": datatype}
 

@@ -25,11 +25,11 @@ CONSTRUCTED = "urn:tertium:constructed"
 
 Group: TypeAlias = tuple[str, Truth, list[Row]]
 
-_LINKS = {MEMBER: TYPE, SUBCLASS: SUBCLASS_OF, EQUAL: Iri("http://www.w3.org/2002/07/owl#sameAs")}
+LINKS = {MEMBER: TYPE, SUBCLASS: SUBCLASS_OF, EQUAL: Iri("http://www.w3.org/2002/07/owl#sameAs")}
 _TRIPLES = (VALUE, CONSTRUCTED)
 _RESOURCES = frozenset({Iri, str, type(None)})
 _NODES = _RESOURCES | {String, xsd.Literal, bool, int, float}
-_KINDS = dict.fromkeys((*_TRIPLES, *_LINKS), "with a literal subject or a term beyond RDF")
+_KINDS = dict.fromkeys((*_TRIPLES, *LINKS), "with a literal subject or a term beyond RDF")
 _MOST_NAMED = 8
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(32), 127, 0x85, 0x2028, 0x2029)}
 _ESCAPES |= str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
@@ -47,23 +47,26 @@ def node(value: Value) -> str:
         return f"<{_address(value)}>"
     if is_blank(value):
         return "_:" + _label(value)
-    literal = xsd.lexical(value)
-    if literal is None:
+    if (literal := xsd.parts(value)) is None:
         return f"<{_address(value)}>"
-    text, datatype = literal
-    if datatype == xsd.PLAIN:
-        text, _, language = text.rpartition("@")
-        return f"{quoted(text)}@{language}"
-    return (
-        quoted(text) if datatype == xsd.STRING else f"{quoted(text)}^^<{_address(Iri(datatype))}>"
-    )
+    text, datatype, language = literal
+    if language or datatype == xsd.STRING:
+        return f"{quoted(text)}@{language}" if language else quoted(text)
+    return f"{quoted(text)}^^<{_address(Iri(datatype))}>"
+
+
+def resource(name: str | None) -> Iri:
+    """An IRI as it is, or the IRI of a symbol."""
+    if type(name) is Iri:
+        return name
+    return Iri(SYMBOLS + quote("nil" if name is None else name, errors="surrogateescape"))
 
 
 def _address(value: Value) -> str:
     if type(value) is Iri:
         return _NOT_IN_IRI.sub(lambda found: quote(found[0]), value)
     if type(value) is str or value is None:
-        return SYMBOLS + quote(value or "nil", errors="surrogateescape")
+        return resource(value)
     raise InputError(f"RDF has no resource for the value {value!r}")
 
 
@@ -82,8 +85,8 @@ def as_triples(predicate: str, rows: Iterable[Row]) -> list[Triple]:
 def _triples(predicate: str, rows: Iterable[Row]) -> list[Triple]:
     """One for each fact, but none about a literal, and none for other relations."""
     tuples = (row for row in rows if isinstance(row, tuple))
-    if predicate in _LINKS:
-        found = [(row[0], _LINKS[predicate], row[1]) for row in tuples if len(row) == 2]
+    if predicate in LINKS:
+        found = [(row[0], LINKS[predicate], row[1]) for row in tuples if len(row) == 2]
     elif predicate in _TRIPLES:
         found = [row for row in tuples if len(row) == 3]
     elif type(name := predicate_term(predicate)) is Iri:
@@ -113,7 +116,8 @@ def held(
 ) -> tuple[list[Group], Diagnostic | None]:
     """The true groups of a result, and a warning that counts the conclusions without a triple.
     `named` gives the predicate that one is written as."""
-    true, lost = [], Counter[str]()
+    true: list[Group] = []
+    lost = Counter[str]()
     for predicate, truth, rows in groups:
         name = _KINDS.get(predicate) or f"of {predicate}"
         if truth is Truth.TRUE:
@@ -176,10 +180,9 @@ def _description(triple: Triple) -> str:
     if name is None:
         raise InputError(f"RDF/XML cannot spell the property {address}", hint="use turtle or nt")
     start = f'<p:{name[0]} xmlns:p="{escape(address[: name.start()])}"'
-    if literal := xsd.lexical(target):
-        text, datatype = literal
-        if datatype == xsd.PLAIN:
-            text, _, language = text.rpartition("@")
+    if literal := xsd.parts(target):
+        text, datatype, language = literal
+        if language:
             start += f' xml:lang="{escape(language)}"'
         elif datatype != xsd.STRING:
             start += f' rdf:datatype="{escape(datatype)}"'

@@ -8,11 +8,12 @@ from typing import Any
 
 from ...model import logic
 from ...model.conditions import And, Atom, Forall, Not, Or, Test, Unify
+from ...model.formulas import NotReifiable, conjunction, disjunction, reified
 from ...model.logic import Implies
+from ...model.nesting import require_repeatable
 from ...model.record import replace, walk
 from ...model.terms import Call, Compound, Iri, Term, Variable, variables
 from ..swrl import builtins
-from ..swsl.terms import conjunction, disjunction
 from ..xmltree import Element
 from .tags import children, spelt, tag, text_of
 from .terms import VALUE_OF, TermReader, with_slots
@@ -26,7 +27,6 @@ _BEYOND_HEADS = {
     "exists": "an existential conclusion",
     "naf": "a conclusion under negation as failure",
 }
-_REIFIED = {"less": "<", "less-equal": "<=", "equal": "==", "neq": "!="}
 
 
 class FormulaReader(TermReader):
@@ -73,9 +73,9 @@ class FormulaReader(TermReader):
                 return self.implication(body, head)
             case "equivalent":
                 first, second = self.exactly(element, 2)
-                return conjunction(
-                    [self.implication(first, second), self.implication(second, first)]
-                )
+                forwards = self.implication(first, second)
+                require_repeatable(forwards, self.position(element))
+                return conjunction([forwards, self.implication(second, first)])
             case "forall" | "exists":
                 return self.quantified(element)
             case "equal":
@@ -289,27 +289,11 @@ class FormulaReader(TermReader):
             return self.term(element)
         if any(tag(inner) in ("forall", "exists") for inner in element.iter()):
             raise self.error(element, "a quantifier cannot stand in a reified formula")
-        return self.as_term(self.body(element), element)
-
-    def as_term(self, formula: Any, element: Element) -> Term:
-        match formula:
-            case Atom():
-                return logic.as_term(formula)
-            case And(parts) | Or(parts):
-                connective, neutral = ("and", "true") if type(formula) is And else ("or", "false")
-                *terms, term = [self.as_term(part, element) for part in parts] or [neutral]
-                for earlier in reversed(terms):
-                    term = Compound(connective, (earlier, term))
-                return term
-            case Not(inner):
-                return Compound("naf", (self.as_term(inner, element),))
-            case Implies(given, then):
-                return Compound(":-", (self.as_term(then, element), self.as_term(given, element)))
-            case Unify(left, right):
-                return Compound("=", (left, right))
-            case Test(Call(function, args)) if function in _REIFIED:
-                return Compound(_REIFIED[function], args)
-        raise self.error(element, "types and built-ins cannot stand in a reified formula")
+        try:
+            return reified(self.body(element), implications_are_rules=True)
+        except NotReifiable:
+            message = "types and built-ins cannot stand in a reified formula"
+            raise self.error(element, message) from None
 
 
 def _mentions(element: Element) -> Counter[str]:

@@ -9,7 +9,9 @@ from ...model import logic
 from ...model.actions import Assert
 from ...model.conditions import And, Atom, Condition, Not, Or, Test, Unify
 from ...model.errors import Diagnostic, InputError
+from ...model.formulas import conjunction
 from ...model.logic import Implies
+from ...model.nesting import require_shallow, with_room
 from ...model.program import Facts, Mutex, Program, Query, Rule, Statement, Table
 from ...model.reading import Reading
 from ...model.record import replace, rewrite, walk
@@ -19,7 +21,6 @@ from ...model.terms import Term, Variable, substitute, variables
 from .. import swsl
 from ..owl.merging import with_addresses
 from ..swrl import builtins
-from ..swsl.terms import conjunction
 from ..xmltree import Element
 from .attachments import attached
 from .formulas import FormulaReader, is_ground
@@ -60,7 +61,8 @@ def read_goal(source: Source, reading: Reading) -> Condition:
     if any(tag(element) == "query" for element in root.iter()):
         reader.guarded(root)
     else:
-        reader.statements.append(Query(reader.body(root)))
+        goal = with_room(lambda: reader.body(root), lambda: reader.position(root))
+        reader.statements.append(Query(goal))
     match reader.program().statements:
         case [Query(goal)]:
             return goal
@@ -76,13 +78,13 @@ class _Reader(FormulaReader):
         self.faults: list[Diagnostic] = []
 
     def guarded(self, element: Element) -> None:
-        self.statement, self.label = element, None
-        self.lookups, self.molecules, self.renamed, self.fresh_count = [], [], {}, 0
+        def attempt() -> None:
+            self.statement, self.label = element, None
+            self.lookups, self.molecules, self.renamed, self.fresh_count = [], [], {}, 0
+            self.read(element)
+
         try:
-            try:
-                self.read(element)
-            except RecursionError:
-                raise self.error(element, "this is nested too deeply") from None
+            with_room(attempt, lambda: self.position(element))
         except InputError as error:
             if not self.reading.keep_going:
                 raise
@@ -236,11 +238,14 @@ def _settled(statement: Any, defined: set[str]) -> Any:
             return part
         return Not(meaning) if part.neg else meaning
 
+    require_shallow(statement)
     field = "given" if type(statement) is Mutex else "condition"
     condition = getattr(statement, field)
     if any(map(is_open, walk(condition))):
         condition = rewrite(condition, change)
-    statement = replace(statement, **{field: binders_first(condition)})
+    statement = replace(
+        statement, **{field: binders_first(condition, getattr(statement, "actions", ()))}
+    )
     if type(statement) is Rule and statement.condition != And():
         # RuleML's rules are universally closed, and need not be range-restricted.
         heads = tuple([action for action in statement.actions if type(action) is Assert])

@@ -7,13 +7,14 @@ from typing import Any
 
 from ...model import logic
 from ...model.conditions import And, Atom, Member, Not, Or, Test, Unify
+from ...model.formulas import conjunction
 from ...model.logic import IfThenElse, Implies
 from ...model.terms import Call, Compound, InstanceName, Iri, String, Term, Variable
 from .. import xsd
 from ..swrl import builtins
 from ..swsl.expressible import Unwritable
 from ..swsl.spelling import Universal, show_term
-from ..swsl.terms import SHORTHANDS, conjunction
+from ..swsl.terms import SHORTHANDS
 from ..xmltree import escape
 from .formulas import UNIFY
 from .reader import INFORMAL

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,16 +11,18 @@ from lxml import etree
 
 from ...model.conditions import And, Atom, Or
 from ...model.errors import InputError
-from ...model.program import Mutex, Program, Query, Rule
-from ...model.record import walk
+from ...model.program import Mutex, Program, Query, Rule, Statement, Table
+from ...model.record import rewrite, walk
 from ...model.rows import Row, atom_of
 from ...model.terms import Truth, Value
 from .. import xsd
-from ..swsl.expressible import Unwritable
+from ..swrl.builtins import as_atoms
+from ..swsl.expressible import Translation, Unwritable
+from ..swsl.statements import as_plain, plain_statements, refusing
 from ..xmltree import escape
+from .attachments import is_attachment
 from .reader import INFORMAL
 from .spelling import Courteous, Speller, element
-from .statements import plain_statements, refusing
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _START = (
@@ -36,7 +38,7 @@ _BLOCKS = re.compile(
 
 
 def write(program: Program) -> str:
-    statements = plain_statements(program, "RuleML")
+    statements = plain_statements(program, "RuleML", as_markup)
     speller = Speller(_defined(statements))
     groups: dict[str, list[str]] = {"Assert": [], "Protect": [], "Query": []}
     for statement in statements:
@@ -67,7 +69,7 @@ def _current(statement: Any, speller: Speller) -> str:
 
 
 def write_courteous(program: Program) -> str:
-    statements = plain_statements(program, "RuleML 0.8")
+    statements = plain_statements(program, "RuleML 0.8", as_markup)
     speller = Courteous(_defined(statements))
     texts = []
     for statement in statements:
@@ -93,6 +95,17 @@ def _courteous(statement: Any, speller: Courteous) -> str:
     is_fact = statement.condition == And()
     body = "" if is_fact else element("_body", speller.formula(statement.condition))
     return element("imp", label, element("_head", head), body)
+
+
+def as_markup(statement: Statement, translation: Translation) -> Iterator[Any]:
+    """Like `as_plain`, but built-ins and the rows of tables are atoms."""
+    if type(statement) is Rule and is_attachment(statement):
+        yield statement
+        return
+    if type(statement) in (Rule, Mutex, Query):
+        statement = rewrite(statement, as_atoms)
+    for part in as_plain(statement, translation):
+        yield from part.atoms() if type(part) is Table else (part,)
 
 
 def _defined(statements: list[Any]) -> set[str]:

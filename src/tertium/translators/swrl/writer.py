@@ -18,11 +18,12 @@ from .. import xsd
 from ..owl.graph import NIL, OWL, SWRL
 from ..rdf import writing
 from ..rdf.terms import TYPE, is_blank
-from ..rdf.writing import SYMBOLS, show_xml_rows
+from ..rdf.writing import resource, show_xml_rows
 from ..ruleml.spelling import element, simplified
-from ..ruleml.statements import plain_statements, refusing
+from ..ruleml.writer import as_markup
 from ..swsl.expressible import Unwritable
 from ..swsl.spelling import show_term
+from ..swsl.statements import plain_statements, refusing
 from ..xmltree import escape
 from . import builtins
 
@@ -39,7 +40,7 @@ _RESERVED = {
 
 
 def write(program: Program) -> str:
-    statements = plain_statements(program, "SWRL")
+    statements = plain_statements(program, "SWRL", as_markup)
     writer = _Writer(statements)
     lines: list[str] = []
     for statement in statements:
@@ -65,14 +66,8 @@ def _shown_as(predicate: str) -> str:
     return predicate if is_reserved else str(_predicate(predicate))
 
 
-def _resource(name: str | None) -> Iri:
-    if name is not None and (type(name) is Iri):
-        return name
-    return Iri(SYMBOLS + quote("nil" if name is None else name, errors="surrogateescape"))
-
-
 def _predicate(name: str) -> Iri:
-    return _resource(logic.predicate_term(name))
+    return resource(logic.predicate_term(name))
 
 
 def _is_literal(term: Term) -> bool:
@@ -173,7 +168,7 @@ class _Writer:
     def _address(self, term: Term) -> Iri:
         if term is not None and type(term) not in (str, Iri):
             raise Unwritable(f"the term {show_term(term)}")
-        return _resource(term)
+        return resource(term)
 
 
 def _alternatives(condition: Any) -> list[list[Any]]:

@@ -24,13 +24,14 @@ from ...model.conditions import (
     Test,
     Unify,
 )
+from ...model.formulas import conjunction, disjunction, exposed
 from ...model.logic import Aggregation, IfThenElse, Implies
 from ...model.program import Statement, Table, Template
 from ...model.record import Record, replace, walk
 from ...model.source import Position
 from ...model.terms import Call, Compound, Multifield, Sugar, Term, Variable, variables
 from .spelling import Universal
-from .terms import PRECEDENCE, SHORTHANDS, conjunction, disjunction
+from .terms import PRECEDENCE, SHORTHANDS
 
 _ORDERINGS = {"<": "less", "<=": "less-equal", ">": "less", ">=": "less-equal", "=": "equal"}
 _TYPES = {test: name for name, (test, _, _) in reversed(SHORTHANDS.items())}
@@ -163,7 +164,7 @@ class Translation:
     def _is_parameter(self, name: str) -> bool:
         """Whether only a caller can bind this variable of the head."""
         statement = self._statement
-        return name in variables(getattr(statement, "actions", ())) and name not in _exposed(
+        return name in variables(getattr(statement, "actions", ())) and name not in exposed(
             getattr(statement, "condition", And())
         )
 
@@ -258,16 +259,3 @@ class Translation:
                 name = f"the {what} {term.name}" if hasattr(term, "name") else what
                 raise Unwritable(name, getattr(term, "position", None))
         return term
-
-
-def _exposed(condition: Any) -> set[str]:
-    match condition:
-        case And(parts) | Or(parts):
-            return set().union(*map(_exposed, parts))
-        case Logical(inner):
-            return _exposed(inner)
-        case Not() | Exists() | Forall():
-            return set()
-        case Aggregate():
-            return {condition.result.name}
-    return set(variables(condition))

@@ -6,10 +6,12 @@ from typing import Any
 
 from ...model import logic
 from ...model.conditions import And, Atom, Forall, Not, Or, Test, Unify
+from ...model.formulas import NotReifiable, conjunction, disjunction, reified
 from ...model.logic import Aggregation, Formula, IfThenElse, Implies
+from ...model.nesting import require_repeatable
 from ...model.record import replace
 from ...model.terms import Call, Compound, Iri, Term, Variable, substitute, variables
-from .terms import POSTFIXES, PRECEDENCE, SHORTHANDS, TermParser, conjunction, disjunction
+from .terms import POSTFIXES, PRECEDENCE, SHORTHANDS, TermParser
 from .tokens import KEYWORDS, SPECIAL_SYMBOLS
 
 # Each comparison's primitive, and whether it takes the operands the other way round.
@@ -25,7 +27,6 @@ _COMPARISONS = {
 _RELATIONS = frozenset({*_COMPARISONS, "=", "is", ":=:"})
 _AFTER_A_TERM = _RELATIONS | POSTFIXES | PRECEDENCE.keys()
 _NO_PREDICATES = {*KEYWORDS, *SHORTHANDS, *SPECIAL_SYMBOLS, "hypothetically"}
-_REIFIED = {"less": "<", "less-equal": "<=", "equal": "==", "neq": "!="}
 
 
 class FormulaParser(TermParser):
@@ -47,9 +48,11 @@ class FormulaParser(TermParser):
         arrow = self.tokens[self.at]
         if arrow not in ("==>", "<==", "<==>"):
             return left
+        at = self.at
         self.at += 1
         right = self.formula()
         if arrow == "<==>":
+            require_repeatable((left, right), self.position(at))
             return conjunction([Implies(left, right), Implies(right, left)])
         return Implies(left, right) if arrow == "==>" else Implies(right, left)
 
@@ -231,26 +234,10 @@ class FormulaParser(TermParser):
         return self.as_term(formula, at)
 
     def as_term(self, formula: Any, at: int) -> Term:
-        match formula:
-            case Atom():
-                return logic.as_term(formula)
-            case And(parts) | Or(parts):
-                connective, neutral = ("and", "true") if type(formula) is And else ("or", "false")
-                *terms, term = [self.as_term(part, at) for part in parts] or [neutral]
-                for earlier in reversed(terms):
-                    term = Compound(connective, (earlier, term))
-                return term
-            case Not(Unify(left, right)):
-                return Compound("!=", (left, right))
-            case Not(inner):
-                return Compound("naf", (self.as_term(inner, at),))
-            case Implies(given, then):
-                return Compound("==>", (self.as_term(given, at), self.as_term(then, at)))
-            case Unify(left, right):
-                return Compound("=", (left, right))
-            case Test(Call(function, args)) if function in _REIFIED:
-                return Compound(_REIFIED[function], args)
-        raise self.error("if-then-else and type tests cannot be reified", at)
+        try:
+            return reified(formula)
+        except NotReifiable:
+            raise self.error("if-then-else and type tests cannot be reified", at) from None
 
 
 def _is_symbol(term: Term) -> bool:

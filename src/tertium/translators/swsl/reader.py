@@ -9,16 +9,17 @@ from ...model import logic
 from ...model.actions import Assert
 from ...model.conditions import And, Atom, Condition, Not, Or, Test, Unify
 from ...model.errors import Diagnostic, InputError
+from ...model.formulas import conjunction
 from ...model.logic import IfThenElse, Implies
+from ...model.nesting import with_room
 from ...model.program import Facts, Mutex, Program, Query, Rule, Statement, Table
 from ...model.reading import Reading
-from ...model.scoping import binders_first, shared_with
+from ...model.scoping import binders_first
 from ...model.source import Position, Source
 from ...model.terms import Term, Variable
 from .facts import read_facts
 from .formulas import FormulaParser
 from .spelling import show, show_term
-from .terms import conjunction
 from .tokens import END, NAME, STRING, unquoted, without_comments
 
 _SPACE = re.compile(r"\s*")
@@ -68,11 +69,11 @@ class _Parser(FormulaParser):
         self.facts: list[Atom | Table] = []
 
     def guarded(self, parse: Any, at: int) -> Any:
-        self.scan(at)
-        try:
+        def attempt() -> Any:
+            self.scan(at)
             return parse()
-        except RecursionError:
-            raise self.error("this is nested too deeply", 0) from None
+
+        return with_room(attempt, lambda: self.position(0))
 
     def qualified(self, at: int) -> Any:
         prefix = self.tokens[at].partition("#")[0]
@@ -113,11 +114,12 @@ class _Parser(FormulaParser):
             raise InputError("a goal is one formula", position, hint="join formulas with `and`")
         return goal
 
-    def body(self, *more: Any) -> Any:
+    def body(self, *more: Any, head: object = ()) -> Any:
         body = self.formula()
         if more:
             body = conjunction([body, *more])
-        return binders_first(body) if self.has_scopes and not _negations_last(body) else body
+        is_in_order = not self.has_scopes or _negations_last(body)
+        return body if is_in_order else binders_first(body, head)
 
     def end(self, what: str = "`and`, `or` or a full stop") -> str:
         """The text of the statement, which must end here."""
@@ -164,8 +166,7 @@ class _Parser(FormulaParser):
         actions = self.actions(self.formula(), start)
         self.in_head = False
         if self.take(":-"):
-            body, text = self.body(*self.head_lookups), self.end()
-            body = shared_with(actions, body) if self.has_scopes else body
+            body, text = self.body(*self.head_lookups, head=actions), self.end()
         else:
             body, text = conjunction(self.head_lookups), self.end("`:-` or a full stop")
             if label is None and self.is_ground and all(type(a) is Assert for a in actions):

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ...model import logic
-from ...model.conditions import And, Atom, Or, Test
+from ...model.conditions import And, Atom, Test
 from ...model.errors import near_spelling
+from ...model.formulas import conjunction, disjunction
 from ...model.logic import Formula
 from ...model.source import Source
 from ...model.terms import Call, Compound, Iri, String, Term, Variable
@@ -27,15 +28,6 @@ SHORTHANDS: dict[str, tuple[str, type, tuple[type, ...]]] = {
 }
 _NO_FUNCTORS = KEYWORDS | SHORTHANDS.keys()
 _NOT_PLAIN: Any = object()
-
-
-def conjunction(parts: list[Any]) -> Any:
-    flat = [c for part in parts for c in (part.conditions if type(part) is And else (part,))]
-    return flat[0] if len(flat) == 1 else And(tuple(flat))
-
-
-def disjunction(parts: list[Any]) -> Any:
-    return parts[0] if len(parts) == 1 else Or(tuple(parts))
 
 
 class TermParser(Cursor):

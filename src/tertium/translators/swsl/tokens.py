@@ -6,6 +6,7 @@ import re
 from itertools import accumulate
 
 from ...model.errors import InputError
+from ...model.integers import whole
 from ...model.source import Position, Source
 from ...model.terms import Iri, String, Value
 
@@ -89,7 +90,7 @@ def constant(token: str) -> Value:
             return int(token)
         from decimal import Decimal  # int() has a limit on digits
 
-        return int(Decimal(token))
+        return whole(Decimal(token))
     if first == "'":
         token = unquoted(token)
     elif token.startswith('_"'):

@@ -12,6 +12,8 @@ from importlib import import_module
 from ...model import logic
 from ...model.actions import Assert
 from ...model.conditions import Aggregate, And, Atom, Condition, Test, Unify
+from ...model.errors import InputError
+from ...model.nesting import require_shallow
 from ...model.program import Mutex, Query, Rule, Statement
 from ...model.record import replace
 from ...model.scoping import binders_first
@@ -34,40 +36,60 @@ _LAYER_OF = {
     logic.EQUAL: ".equality:Equality",
     logic.HOLDS: ".hilog:HiLog",
 }
+_SHORT = 100
 _NOTABLE = frozenset({*_LAYER_OF, *BUILT_IN, logic.APPLY})
 
 
 def expand(statement: Statement) -> Sequence[Statement]:
     """Statements that mean the same and have only the conditions of the core model."""
+    # A short text cannot nest deeply.
+    if (
+        type(statement) in (Rule, Query, Mutex)
+        and not 0 < len(getattr(statement, "text", "") or "") < _SHORT
+    ):
+        require_shallow(statement)
+    try:
+        return _expand(statement)
+    except InputError as error:
+        error.position = error.position or statement.position
+        raise
+
+
+def _expand(statement: Statement) -> Sequence[Statement]:
     if type(statement) is Rule:
         if any(type(action) is logic.Implies for action in statement.actions):
             rules = split_implications(statement)
-            return [replace(r, condition=binders_first(_lowered(r.condition))) for r in rules]
-        body = expand_goal(statement.condition)
+            return [replace(r, condition=_lowered(r.condition, r.actions)) for r in rules]
+        body = _expanded(statement.condition, statement.actions)
         if body is not statement.condition:
             return (replace(statement, condition=body, origin=statement.origin or statement),)
     elif type(statement) is Query:
-        if (body := expand_goal(statement.condition)) is not statement.condition:
+        if (body := _expanded(statement.condition)) is not statement.condition:
             return (replace(statement, condition=body),)
-    elif type(statement) is Mutex and (body := expand_goal(statement.given)) is not statement.given:
+    elif type(statement) is Mutex and (body := _expanded(statement.given)) is not statement.given:
         return (replace(statement, given=body),)
     return (statement,)
 
 
 def expand_goal(condition: Condition) -> Condition:
+    require_shallow(condition)
+    return _expanded(condition)
+
+
+def _expanded(condition: Condition, head: object = ()) -> Condition:
     for part in condition.conditions if type(condition) is And else (condition,):
         if type(part) not in (Atom, Test, Unify) and any(
             type(inner) in _LOWERINGS for inner in subformulas(part)
         ):
-            return binders_first(_lowered(condition))
+            return _lowered(condition, head)
     return condition
 
 
-def _lowered(condition: Condition) -> Condition:
+def _lowered(condition: Condition, head: object) -> Condition:
     def lower(formula: Condition) -> Condition:
         return _LOWERINGS[type(formula)](formula) if type(formula) in _LOWERINGS else formula
 
-    return transformed(condition, lower)
+    return binders_first(transformed(condition, lower), head)
 
 
 def select(items: Sequence[Item]) -> set[type[Pass]]:

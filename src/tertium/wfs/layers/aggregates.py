@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...model.conditions import Aggregate, And, Condition, Member
+from ...model.nesting import require_repeatable
 from ...model.terms import Call, Compound, Variable, substitute
 
 
@@ -16,6 +17,7 @@ def lower_aggregation(formula: Any) -> Condition:
     aggregate = Aggregate(result, formula.item, formula.condition, values, reduce)
     if not formula.groups:
         return aggregate
+    require_repeatable(formula.condition, formula.position)
     group, groups = Compound("group", formula.groups), Variable(f"{result.name}#groups")
     own = {v.name: Variable(f"{v.name}#{result.name}") for v in formula.groups}
     item, condition = substitute((group, formula.condition), own)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache
 
 from ....model.context import Context
 from ....model.errors import ActionError
@@ -14,16 +13,14 @@ from ...clips.library.reading import input_named
 from ...clips.library.streams import logical_name, write
 from ...clips.library.table import Functions
 from ...clips.tokens import scan_all, symbol
+from ...regexes import time_regexes
 from ..printing import display, show
+from ..regexes import compiled
 from ..syntax import value_of
 
 FUNCTIONS = Functions()
 _ROUTERS = {"WSTDOUT": "t", "WSTDIN": "t", "WSTDERR": "stderr"}
 _DIRECTIVE = re.compile(r"%([-+ 0#]*\d{0,6}(?:\.\d{0,3})?)[lh]?(.)", re.DOTALL)
-_POSIX_CLASSES = {
-    "Alpha": "a-zA-Z", "Digit": "0-9", "Alnum": "a-zA-Z0-9", "Upper": "A-Z", "Lower": "a-z",
-    "Space": r"\s", "Blank": r" \t", "XDigit": "0-9a-fA-F", "Punct": r"!-/:-@\[-`{-~",
-}  # fmt: skip
 
 
 def router(function: str, value: Value) -> str:
@@ -120,35 +117,14 @@ def asc(context: Context, value: Value) -> Value:
     return ord(text[0])
 
 
-@lru_cache(maxsize=256)
-def compiled(expression: str) -> re.Pattern[str]:
-    """A Java regular expression. Raises ValueError if Python's cannot say the same."""
-
-    def translate(part: re.Match[str], inside: bool = False) -> str:
-        text = part[0]
-        if text.startswith("\\Q"):
-            return re.escape(text[2:].removesuffix("\\E"))
-        if ranges := _POSIX_CLASSES.get(text[3:-1]) if text.startswith("\\p{") else None:
-            return ranges if inside else f"[{ranges}]"
-        if text[0] == "[":
-            if "&&" in text or re.search(r"(?<!\\)\[", text[1:]):
-                raise ValueError(f"Tertium cannot combine character classes, as in /{expression}/")
-            return re.sub(r"\\p\{\w+\}|\\.", lambda inner: translate(inner, True), text)
-        return {"(?<": "(?P<", "\\z": "\\Z"}.get(text, text)
-
-    parts = r"\\Q.*?(?:\\E|\Z)|\\p\{\w+\}|\\.|\[(?:\\.|[^\]])+\]|\(\?<(?=\w)"
-    try:
-        return re.compile(re.sub(parts, translate, expression), re.ASCII)
-    except (re.error, OverflowError) as error:
-        raise ValueError(f"/{expression}/ is no regular expression: {error}") from None
-
-
 @FUNCTIONS.define("regexp")
 def regexp(context: Context, expression: Value, value: Value) -> Value:
     try:
-        return compiled(lexeme("regexp", 1, expression)).fullmatch(display(value)) is not None
+        pattern = compiled(lexeme("regexp", 1, expression))
     except ValueError as error:
         raise ActionError(str(error)) from None
+    time_regexes(context)
+    return pattern.matches_whole(display(value))
 
 
 def _as_jess_reads(value: Value) -> Value:

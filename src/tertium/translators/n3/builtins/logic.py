@@ -5,9 +5,10 @@ from __future__ import annotations
 from ....model.terms import Iri, String, Value
 from ... import xsd
 from ...addresses import is_absolute
+from ...xpath import items
 from ..spelling import Spelling
 from ..terms import Formula, standard
-from .table import Relation, define, formula, iri, is_same, items, single, spread, text
+from .table import Relation, define, formula, iri, is_same, single, spread, text
 
 
 def conjunction(*formulas: Formula) -> Formula:
@@ -32,9 +33,8 @@ def _untyped(literal: Value) -> Value:
 
 
 def _untagged(literal: Value) -> Value:
-    if type(literal) is not xsd.Literal or literal.datatype != xsd.PLAIN:
-        return None
-    return tuple(map(String, literal.text.rsplit("@", 1)))
+    parts = xsd.parts(literal)
+    return (String(parts.text), String(parts.language)) if parts and parts.language else None
 
 
 def _named(address: Value) -> Iri | None:

@@ -5,20 +5,18 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 from urllib.parse import quote
 
 from ....model.terms import String, Value
+from ...regexes import Regex
+from ...xpath import items
 from .numbers import is_equal, number
-from .table import Relation, define, items, single, spread, text
+from .table import Relation, define, single, spread, text
 
 _CONVERSION = re.compile(r"%[-+ 0#]*\d{0,4}(?:\.\d{1,4})?([a-zA-Z%])")
-
-
-def _pattern(expression: str) -> re.Pattern[str]:
-    try:
-        return re.compile(expression)
-    except re.error as error:
-        raise ValueError from error
+_pattern = lru_cache(maxsize=256)(Regex)
 
 
 def _rough(words: str) -> str:
@@ -37,10 +35,10 @@ def _format(subject: Value) -> String:
 
 
 def _replace(words: str, expression: str, replacement: str) -> String:
-    def expand(found: re.Match[str]) -> str:
+    def expand(found: Any) -> str:
         return re.sub(r"\\(.)|\$(\d)", lambda m: m[1] or found[int(m[2])] or "", replacement)
 
-    return String(_pattern(expression).sub(expand, words))
+    return String(_pattern(expression).replace(words, expand))
 
 
 def _scrape(words: str, expression: str) -> String | None:

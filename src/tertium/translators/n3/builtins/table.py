@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from typing import Any, NamedTuple, TypeAlias
 
 from ....model.record import identity
-from ....model.terms import Iri, String, Value
-from ... import xsd
+from ....model.terms import Iri, Value
+from ...xpath import items
+from ...xpath.text import as_text
 from ..terms import Formula, standard
 
 _Solver: TypeAlias = Callable[..., Iterable[Value]]
-
-#: A built-in does not hold of arguments on which it raises one of these.
-UNFIT = (ValueError, TypeError, ArithmeticError, IndexError)
 
 
 def is_same(first: Value, second: Value) -> bool:
@@ -57,12 +54,6 @@ def spread(function: Callable[..., Value], each: Callable[[Value], Any]) -> _Sol
     return single(lambda subject: function(*map(each, items(subject))))
 
 
-def items(value: Value) -> tuple[Value, ...]:
-    if type(value) is not tuple:
-        raise TypeError
-    return value
-
-
 def formula(value: Value) -> Formula:
     if value is True:
         return Formula()
@@ -79,13 +70,6 @@ def iri(value: Value) -> Iri:
 
 def text(value: Value) -> str:
     """A literal or an IRI, cast to a string as XPath does."""
-    if type(value) in (String, Iri):
-        return str(value)
-    if type(value) is xsd.Literal and value.datatype == xsd.FLOAT:
-        value = float(value.text)
-    if type(value) is float and (not value or 1e-6 <= abs(value) < 1e6):
-        value = xsd.exact(Decimal(repr(value)))
-    literal = xsd.lexical(value)
-    if literal is None:
+    if type(value) is str or value is None:
         raise TypeError
-    return literal[0].rpartition("@")[0] if literal[1] == xsd.PLAIN else literal[0]
+    return as_text(value)

@@ -9,9 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache
 
-from ....model.context import Builtin, Context, Library
+from ....model.context import Context, Library
 from ....model.errors import ActionError
 from ....model.terms import Value
+from ...regexes import time_regexes
+from ...xpath import UNFIT, attempted, builtin, guarded
 from . import casts, lists, memory, numbers, text, times
 
 ATTEMPT = "?"
@@ -22,25 +24,19 @@ GENERATORS = {
     "pred:list-contains": {1: "items of"},
 }
 
-_OUTSIDE_DOMAIN = (TypeError, ValueError, ArithmeticError, LookupError)
-_VARIADIC = 4
-
 
 @cache
 def library() -> Library:
     table = dict(memory.BUILTINS)
     for module in (numbers, text, times, lists, casts):
         for name, function in module.FUNCTIONS.items():
-            code = function.__code__
-            least = code.co_argcount - len(function.__defaults__ or ())
-            most = None if code.co_flags & _VARIADIC else code.co_argcount
             if name.startswith("pred:"):
-                table[name] = Builtin(_guarded(function, False), least, most)
+                table[name] = guarded(function, False)
             elif ":" in name:
-                table[name] = Builtin(_strict(name, function), least, most)
-                table[name + ATTEMPT] = Builtin(_attempted(function), least, most)
+                table[name] = builtin(function, _strict(name, function))
+                table[name + ATTEMPT] = attempted(function)
             else:
-                table[name] = Builtin(_guarded(function, ()), least, most)
+                table[name] = guarded(function, ())
     return table
 
 
@@ -48,31 +44,12 @@ def standard_names() -> list[str]:
     return [name for name in library() if ":" in name and not name.endswith(ATTEMPT)]
 
 
-def _guarded(function: Callable[..., Value], otherwise: Value) -> Callable[..., Value]:
-    def call(_: Context, *args: Value) -> Value:
-        try:
-            return function(*args)
-        except _OUTSIDE_DOMAIN:
-            return otherwise
-
-    return call
-
-
-def _attempted(function: Callable[..., Value]) -> Callable[..., Value]:
-    def call(_: Context, *args: Value) -> Value:
-        try:
-            return (function(*args),)
-        except _OUTSIDE_DOMAIN:
-            return ()
-
-    return call
-
-
 def _strict(name: str, function: Callable[..., Value]) -> Callable[..., Value]:
-    def call(_: Context, *args: Value) -> Value:
+    def call(context: Context, *args: Value) -> Value:
+        time_regexes(context)
         try:
             return function(*args)
-        except _OUTSIDE_DOMAIN:
+        except UNFIT:
             from ..writing.presentation import Speller
 
             shown = " ".join(map(Speller().term, args))

@@ -10,7 +10,9 @@ from decimal import Decimal
 from ....model.record import identity
 from ....model.terms import String, Value
 from ... import xsd
-from .numbers import Functions, is_single, number
+from ...xpath.numbers import is_number, number
+from ...xpath.text import as_text
+from .numbers import Functions
 
 _ZONE = r"(Z|[+-]\d\d:\d\d|)$"
 #: Casts that keep or add a part of the lexical form: a pattern, and what replaces it.
@@ -38,18 +40,6 @@ def as_literal(value: Value) -> xsd.Literal:
     return value if type(value) is xsd.Literal else xsd.Literal(*literal)
 
 
-def as_text(value: Value) -> str:
-    """XPath's cast to a string. An IRI or a local constant gives its name."""
-    if isinstance(value, str) or value is None:
-        return "nil" if value is None else str(value)
-    if type(value) is float or is_single(value):
-        digits = Decimal(as_literal(value).text)
-        if digits.is_finite() and (not digits or Decimal("1e-6") <= abs(digits) < 10**6):
-            return format(digits.normalize(), "f")
-    literal = as_literal(value)
-    return literal.text.rpartition("@")[0] if literal.datatype == xsd.PLAIN else literal.text
-
-
 def _number_text(value: Value, target: str) -> str | None:
     """A number or a boolean, in the lexical space of a type of number or of boolean."""
     amount = int(value) if type(value) is bool else number(value)
@@ -70,7 +60,7 @@ def _cast(datatype: str) -> Callable[..., Value]:
             return xsd.value_of(as_text(value), datatype)
         literal = as_literal(value)
         origin, text = literal.datatype.rpartition("#")[2], None
-        if type(value) in (bool, int, Decimal, float) or is_single(value):
+        if type(value) is bool or is_number(value):
             text = _number_text(value, target)
         elif origin == target:
             text = literal.text

@@ -6,15 +6,11 @@ from collections.abc import Iterable
 
 from ....model.record import identity
 from ....model.terms import Value
+from ...xpath import distinct
+from ...xpath import items as _items
 from .numbers import Functions
 
 Items = tuple[Value, ...]
-
-
-def _items(value: Value) -> Items:
-    if type(value) is not tuple:
-        raise TypeError
-    return value
 
 
 def _integer(value: Value) -> int:
@@ -25,10 +21,6 @@ def _integer(value: Value) -> int:
 
 def _joined(lists: Iterable[Value]) -> Items:
     return tuple([item for items in lists for item in _items(items)])
-
-
-def _distinct(items: Value) -> Items:
-    return tuple({identity(item): item for item in _items(items)}.values())
 
 
 def _places(items: Value, sought: Value) -> Items:
@@ -59,7 +51,7 @@ def _remove(items: Value, place: Value) -> Items:
 FUNCTIONS: Functions = {
     "pred:is-list": lambda value: type(value) is tuple,
     "pred:list-contains": lambda items, item: bool(_places(items, item)),
-    "items of": _distinct,
+    "items of": distinct,
     "func:make-list": lambda *items: items,
     "func:count": lambda items: len(_items(items)),
     "func:get": lambda items, place: _items(items)[_integer(place)],
@@ -70,8 +62,8 @@ FUNCTIONS: Functions = {
     "func:remove": _remove,
     "func:reverse": lambda items: _items(items)[::-1],
     "func:index-of": _places,
-    "func:union": lambda *lists: _distinct(_joined(lists)),
-    "func:distinct-values": _distinct,
+    "func:union": lambda *lists: distinct(_joined(lists)),
+    "func:distinct-values": distinct,
     "func:intersect": lambda items, others: _kept(items, others, True),
     "func:except": lambda items, others: _kept(items, others, False),
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ....model.conditions import Atom
 from ....model.context import Builtin, Context
 from ....model.terms import VOID, Value, Variable
-from .casts import as_text
+from ...xpath.text import as_text
 
 _FACT = Variable("fact")
 

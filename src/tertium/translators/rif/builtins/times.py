@@ -10,9 +10,10 @@ from typing import Any
 
 from ....model.terms import Value
 from ... import xsd
+from ...xpath.numbers import divide, number
 from . import casts
 from .casts import as_literal
-from .numbers import RELATIONS, Functions, number, quotient
+from .numbers import RELATIONS, Functions
 
 _DAY_TIME, _YEAR_MONTH = "dayTimeDuration", "yearMonthDuration"
 _MOMENTS = ("dateTime", "date", "time")
@@ -59,7 +60,7 @@ def _comparison(compare: Callable[[Any, Any], Any], kind: str) -> Callable[..., 
 
 
 def _ratio(kind: str, unit: str) -> Callable[..., Value]:
-    return lambda a, b: xsd.exact(quotient(*(getattr(_operand(d, kind), unit) for d in (a, b))))
+    return lambda a, b: divide(*(getattr(_operand(d, kind), unit) for d in (a, b)))
 
 
 def _field(name: str, kind: str) -> Callable[..., Value]:

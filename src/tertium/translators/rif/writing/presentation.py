@@ -12,7 +12,7 @@ from ....model.rows import Row, row_of
 from ....model.terms import Call, Compound, Iri, String, Term, Value, Variable
 from ... import xsd
 from ...addresses import is_absolute
-from ...rdf.writing import quoted
+from ...rdf.writing import node, quoted
 from ..syntax import (
     IRI,
     LOCAL,
@@ -99,11 +99,10 @@ class Speller:
             return f"_{text}"
         if space == xsd.STRING:
             return quoted(text)
-        if space in _BARE and text[-1].isdigit():
+        if space in _BARE and text[-1:].isdigit():
             return text
-        if space == xsd.PLAIN and "@" in text:
-            text, _, language = text.rpartition("@")
-            return f"{quoted(text)}@{language}"
+        if space == xsd.PLAIN and (literal := xsd.parts(term)) and literal.language:
+            return node(term)
         return f"{quoted(text)}^^{self._iri(space)}"
 
     def _iri(self, address: str) -> str:

@@ -1,0 +1,66 @@
+"""Putting formulas together and taking them apart."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from . import logic
+from .conditions import Aggregate, And, Atom, Exists, Forall, Logical, Not, Or, Test, Unify
+from .terms import Call, Compound, Term, variables
+
+_RELATIONS = {"less": "<", "less-equal": "<=", "equal": "==", "neq": "!="}
+
+
+def conjunction(parts: list[Any]) -> Any:
+    flat = [c for part in parts for c in (part.conditions if type(part) is And else (part,))]
+    return flat[0] if len(flat) == 1 else And(tuple(flat))
+
+
+def disjunction(parts: list[Any]) -> Any:
+    return parts[0] if len(parts) == 1 else Or(tuple(parts))
+
+
+def exposed(condition: Any) -> set[str]:
+    """The variables of `condition` that the conditions after it can see."""
+    match condition:
+        case And(parts) | Or(parts):
+            return set().union(*map(exposed, parts))
+        case Logical(inner):
+            return exposed(inner)
+        case Aggregate():
+            return {condition.result.name}
+        case Not() | Exists() | Forall():
+            return set()
+    return set(variables(condition))
+
+
+class NotReifiable(Exception):
+    """No term stands for this formula."""
+
+
+def reified(formula: Any, implications_are_rules: bool = False) -> Term:
+    def term(formula: Any) -> Term:
+        match formula:
+            case Atom():
+                return logic.as_term(formula)
+            case And(parts) | Or(parts):
+                connective, neutral = ("and", "true") if type(formula) is And else ("or", "false")
+                *others, whole = [term(part) for part in parts] or [neutral]
+                for earlier in reversed(others):
+                    whole = Compound(connective, (earlier, whole))
+                return whole
+            case Not(Unify(left, right)):
+                return Compound("!=", (left, right))
+            case Not(inner):
+                return Compound("naf", (term(inner),))
+            case logic.Implies(given, then) if implications_are_rules:
+                return Compound(":-", (term(then), term(given)))
+            case logic.Implies(given, then):
+                return Compound("==>", (term(given), term(then)))
+            case Unify(left, right):
+                return Compound("=", (left, right))
+            case Test(Call(function, args)) if function in _RELATIONS:
+                return Compound(_RELATIONS[function], args)
+        raise NotReifiable
+
+    return term(formula)
