@@ -136,6 +136,7 @@ impl Engine {
     }
 
     /// Shows the network a fact that has come, or whose `changed` slots have new values.
+    #[inline(always)]
     fn announce(&mut self, fact: u32, changed: Option<&[u32]>) -> Outcome<()> {
         let outcome = self.matching(|engine, network| {
             engine.force_watchers(network, fact);
@@ -146,15 +147,20 @@ impl Engine {
     }
 
     /// Takes from the network a fact that is going, or whose `changed` slots are about to change.
+    #[inline(always)]
     fn withhold(&mut self, fact: u32, changed: Option<&[u32]>) -> Outcome<()> {
         self.matching(|engine, network| {
             engine.force_watchers(network, fact);
             engine.report(Event::Retract, fact, changed);
             engine.facts.leave(fact);
-            engine.leave(network, fact, View::Lower, engine.reach(fact, changed));
+            match engine.reach(fact, changed) {
+                Reach::All => engine.leave_wholly(network, fact),
+                reach => engine.leave(network, fact, View::Lower, reach),
+            }
         })
     }
 
+    #[inline(always)]
     fn reach<'a>(&self, fact: u32, changed: Option<&'a [u32]>) -> Reach<'a> {
         match changed {
             Some(slots)
@@ -226,8 +232,7 @@ impl Engine {
         let known = self.duplicate_of(relation, &self.stack[base..], hash);
         if known.is_some() || self.supports.is_lost() && !slot_specific {
             self.stack.truncate(base);
-            let left = self
-                .matching(|engine, network| engine.leave(network, fact, View::Lower, Reach::All));
+            let left = self.matching(|engine, network| engine.leave_wholly(network, fact));
             self.facts.unlink(fact);
             let address = known.map_or(Value::FALSE, |fact| self.support_again(fact));
             return withheld.and(left).and(self.retract_unsupported()).map(|()| address);

@@ -27,6 +27,8 @@ pub type Exprs = Box<[Expr]>;
 
 /// `up` picks a row of the match: 0 is the item being joined, 1 the token's, 2 its parent's.
 #[derive(Clone, PartialEq, Eq, Hash)]
+// A tag of its own is quicker to dispatch on than one that hides in a field.
+#[repr(u8)]
 pub enum Expr {
     Constant(Value),
     Field {
@@ -95,6 +97,7 @@ pub enum Anchor {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub enum Action {
     Assert {
         relation: u32,

@@ -27,6 +27,7 @@ pub struct Fact {
     pub tenure: u32,
     pub relation: u32,
     pub row: u32,
+    hash: u32,
     /// Its items in the alpha memories, newest first.
     pub items: u32,
     /// How many tokens support it logically; 0 if it needs none.
@@ -53,6 +54,31 @@ struct Extent {
 impl Default for Extent {
     fn default() -> Self {
         Self { by_value: HashTable::new(), by_prefix: Vec::new(), first: NIL, last: NIL }
+    }
+}
+
+impl Extent {
+    #[inline(never)]
+    fn index_prefixes(&mut self, fact: u32, values: &[Value]) {
+        for (width, index) in &mut self.by_prefix {
+            if let Some(prefix) = values.get(..*width) {
+                index.entry(hash_of(prefix)).or_default().push(fact);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn forget_prefixes(&mut self, fact: u32, values: &[Value]) {
+        for (width, index) in &mut self.by_prefix {
+            if let Some(prefix) = values.get(..*width)
+                && let Occupied(mut facts) = index.entry(hash_of(prefix))
+            {
+                facts.get_mut().retain(|other| *other != fact);
+                if facts.get().is_empty() {
+                    facts.remove();
+                }
+            }
+        }
     }
 }
 
@@ -97,7 +123,7 @@ impl Facts {
         self.all[fact].state == State::Alive
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, relation: u32, values: &[Value], hash: u32) -> Option<u32> {
         let is_it = |entry: &Entry| entry.hash == hash && self.rows.get(entry.row) == values;
         let entry = self.extents.get(relation as usize)?.by_value.find(spread(hash), is_it)?;
@@ -112,6 +138,7 @@ impl Facts {
             tenure: 0,
             relation,
             row: NIL,
+            hash: 0,
             items: NIL,
             supports: 0,
             origin: (NIL, 0),
@@ -148,44 +175,31 @@ impl Facts {
     }
 
     /// Makes the fact alive and findable.
+    #[inline(always)]
     pub fn enter(&mut self, fact: u32, hash: u32) {
-        self.all[fact].state = State::Alive;
+        let entry = &mut self.all[fact];
+        (entry.state, entry.hash) = (State::Alive, hash);
         self.alive += 1;
-        let Fact { relation, row, .. } = self.all[fact];
-        for (width, index) in &mut self.extents[relation as usize].by_prefix {
-            if let Some(prefix) = self.rows.get(row).get(..*width) {
-                index.entry(hash_of(prefix)).or_default().push(fact);
-            }
+        let (extent, row) = (&mut self.extents[entry.relation as usize], entry.row);
+        extent.by_value.insert_unique(spread(hash), Entry { hash, row }, |e| spread(e.hash));
+        if !extent.by_prefix.is_empty() {
+            extent.index_prefixes(fact, self.rows.get(row));
         }
-        self.extents[relation as usize].by_value.insert_unique(
-            spread(hash),
-            Entry { hash, row },
-            |entry| spread(entry.hash),
-        );
     }
 
     /// Undoes `enter`. The fact keeps its place among its relation's, as a modification needs.
+    #[inline(always)]
     pub fn leave(&mut self, fact: u32) {
-        let hash = hash_of(self.values(fact));
-        let Fact { relation, row, .. } = self.all[fact];
-        if let Ok(entry) = self.extents[relation as usize]
-            .by_value
-            .find_entry(spread(hash), |entry| entry.row == row)
-        {
+        self.all[fact].state = State::Dead;
+        let Fact { relation, row, hash, .. } = self.all[fact];
+        let extent = &mut self.extents[relation as usize];
+        if let Ok(entry) = extent.by_value.find_entry(spread(hash), |entry| entry.row == row) {
             entry.remove();
             self.alive -= 1;
         }
-        for (width, index) in &mut self.extents[relation as usize].by_prefix {
-            if let Some(prefix) = self.rows.get(row).get(..*width)
-                && let Occupied(mut facts) = index.entry(hash_of(prefix))
-            {
-                facts.get_mut().retain(|other| *other != fact);
-                if facts.get().is_empty() {
-                    facts.remove();
-                }
-            }
+        if !extent.by_prefix.is_empty() {
+            extent.forget_prefixes(fact, self.rows.get(row));
         }
-        self.all[fact].state = State::Dead;
     }
 
     /// The facts that start with these fields, oldest first.

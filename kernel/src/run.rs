@@ -1,5 +1,6 @@
 //! The recognise-act cycle, and the way of a match onto and off the agenda.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::agenda::{RANDOM_BITS, Rank, Strategy};
@@ -31,13 +32,16 @@ impl Engine {
     }
 
     fn cycle(&mut self, limit: u64, fired: &mut u64) -> Outcome<()> {
+        let mut definitions = self.definitions.clone();
         while let Some((activation, rule)) = self.next_activation()? {
             if *fired == limit || self.halted {
                 self.rete.discard_preview();
                 break;
             }
             *fired += 1;
-            let definitions = self.definitions.clone();
+            if !Arc::ptr_eq(&definitions, &self.definitions) {
+                definitions = self.definitions.clone();
+            }
             let rule = &definitions.rules[rule];
             self.fire(activation, rule, *fired).map_err(|fault| fault.in_rule(&rule.source))?;
             if self.settings.salience_evaluation == SalienceEvaluation::EveryCycle {

@@ -52,6 +52,21 @@ def check_model(seed, depth):
     assert model_of(started(text)) == well_founded(facts, rules), f"seed {seed}:\n{text}"
 
 
+def check_final(seed, depth):
+    """A model that is computed only once takes short cuts, which later queries must not see."""
+    rng = random.Random(seed)
+    facts, rules = random_program(rng, depth)
+    text = program_text(facts, rules, rng)
+    session = tertium.loads(text, format="swsl").session(start=False)
+    session.start(final=True)
+    session.run()
+    assert model_of(session) == well_founded(facts, rules), f"seed {seed}:\n{text}"
+    _, body = random_rule(rng, depth)
+    expected = well_founded(facts, [*rules, (("atom", "goal", ()), body)]).get("goal")
+    goal = formula_text(body, rng)
+    assert session.truth(goal).name.lower() == (expected or "false"), f"{text}\n?- {goal}"
+
+
 def check_clips(seed, depth):
     rng = random.Random(seed)
     facts, rules = random_program(rng, depth)
@@ -267,6 +282,7 @@ def is_well_founded(proof, given, above=()):
     ("check", "seeds"),
     [
         (check_model, 60),
+        (check_final, 100),
         (check_clips, 30),
         (check_compiled, 15),
         (check_query, 10),
@@ -279,6 +295,11 @@ def is_well_founded(proof, given, above=()):
 def test_agrees_with_the_naive_reference(check, seeds, depth):
     for seed in range(seeds * SCALE):
         check(seed, depth)
+
+
+@pytest.mark.parametrize(("seed", "depth"), [(278, 1), (2790, 2)])
+def test_components_of_one_rank_that_share_a_join(seed, depth):
+    check_final(seed, depth)
 
 
 def prolog_text(number, facts, rules):

@@ -13,10 +13,21 @@ impl Engine {
             Action::Block(body) => {
                 let mut last = Value::FALSE;
                 for expr in body {
-                    last = self.eval(expr, scope)?;
+                    last = match expr {
+                        Expr::Action(action) => self.act_in_place(action, scope)?,
+                        _ => self.eval(expr, scope)?,
+                    };
                 }
                 Ok(last)
             }
+            _ => self.act_in_place(action, scope),
+        }
+    }
+
+    /// The commonest actions, which a block does without a call.
+    #[inline(always)]
+    fn act_in_place(&mut self, action: &Action, scope: Scope) -> Outcome {
+        match action {
             Action::If(test, then, otherwise) => {
                 let branch = if self.eval(test, scope)? == Value::FALSE { otherwise } else { then };
                 self.eval(branch, scope)
@@ -41,6 +52,12 @@ impl Engine {
             Action::Assert { relation, fields, site } => self
                 .with_arguments(fields, scope, |engine, base| engine.assert(*relation, base))
                 .map_err(|fault| fault.at(site)),
+            Action::Modify { fact, slots, duplicate, site } => {
+                let base = self.stack.len();
+                let result = self.change(fact, slots, *duplicate, scope);
+                self.stack.truncate(base);
+                result.map_err(|fault| fault.at(site))
+            }
             _ => {
                 let base = self.stack.len();
                 let result = self.act_on_stack(action, scope, base);
@@ -60,9 +77,6 @@ impl Engine {
                         .try_for_each(|at| engine.retract_value(engine.stack[at]))
                 };
                 (self.with_arguments(facts, scope, retract).map(|()| Value::VOID), site)
-            }
-            Action::Modify { fact, slots, duplicate, site } => {
-                (self.change(fact, slots, *duplicate, scope), site)
             }
             Action::AssertAll { relation, width, rows, cells, site } => (
                 self.assert_all(*relation, *width as usize, *rows as usize, cells)
@@ -202,6 +216,7 @@ impl Engine {
         self.fact_argument("retract", value)?.map_or(Ok(()), |fact| self.retract(fact))
     }
 
+    #[inline(never)]
     fn change(
         &mut self,
         fact: &Expr,

@@ -56,13 +56,17 @@ impl Engine {
         match *expr {
             Expr::Constant(value) => Ok(value),
             Expr::Field { up, index } => Ok(self.facts.rows.cell(self.row_at(up, scope), index)),
+            Expr::Address { up } => Ok(Value::fact(self.facts.rows.fact(self.row_at(up, scope)))),
             Expr::Local { index, .. }
                 if self.stack[(scope.base + index) as usize] != Value::ABSENT =>
             {
                 Ok(self.stack[(scope.base + index) as usize])
             }
             Expr::Binary(primitive, ref operands, ref site) => {
-                self.binary(primitive, operands, site, scope)
+                match self.at_once(primitive, operands, scope) {
+                    Value::ABSENT => self.binary(primitive, operands, site, scope),
+                    value => Ok(value),
+                }
             }
             Expr::Action(ref action) => self.act(action, scope),
             _ => self.eval_branch(expr, scope),
@@ -99,7 +103,6 @@ impl Engine {
                 });
                 Ok(fits.into())
             }
-            Expr::Address { up } => Ok(Value::fact(self.facts.rows.fact(self.row_at(*up, scope)))),
             Expr::Global(id) if self.globals[*id as usize] != Value::ABSENT => {
                 Ok(self.globals[*id as usize])
             }
@@ -161,6 +164,42 @@ impl Engine {
             Expr::Spread(values) => self.eval(values, scope),
             _ => self.eval(expr, scope),
         }
+    }
+
+    /// A leaf, or what `at_once` can do. Gives ABSENT for anything else.
+    #[inline(always)]
+    fn operand(&self, expr: &Expr, scope: Scope) -> Value {
+        if let Expr::Constant(value) = *expr {
+            value
+        } else if let Expr::Local { index, .. } = *expr {
+            self.stack[(scope.base + index) as usize]
+        } else {
+            self.rarer_operand(expr, scope)
+        }
+    }
+
+    #[inline(never)]
+    fn rarer_operand(&self, expr: &Expr, scope: Scope) -> Value {
+        match *expr {
+            Expr::Field { up, index } => self.facts.rows.cell(self.row_at(up, scope), index),
+            Expr::Binary(primitive, ref operands, _) => self.at_once(primitive, operands, scope),
+            Expr::Global(id) => self.globals[id as usize],
+            _ => Value::ABSENT,
+        }
+    }
+
+    /// Equality, and small integers: no effects and no faults. Gives ABSENT for anything else.
+    #[inline(never)]
+    fn at_once(&self, primitive: Primitive, (a, b): &(Expr, Expr), scope: Scope) -> Value {
+        let (a, b) = (self.operand(a, scope), self.operand(b, scope));
+        let result = match (a.as_small(), b.as_small(), primitive) {
+            (Some(i), Some(j), _) => arithmetic::on_small(primitive, i, j),
+            _ if a == Value::ABSENT || b == Value::ABSENT => None,
+            (.., Primitive::Eq) => Some((a == b).into()),
+            (.., Primitive::Neq) => Some((a != b).into()),
+            _ => None,
+        };
+        result.unwrap_or(Value::ABSENT)
     }
 
     #[inline(never)]
@@ -241,10 +280,12 @@ impl Engine {
 
     fn push_arguments(&mut self, args: &[Expr], scope: Scope) -> Outcome<()> {
         for arg in args {
+            let (arg, is_spread) =
+                if let Expr::Spread(inner) = arg { (&**inner, true) } else { (arg, false) };
             let value = self.eval(arg, scope)?;
-            if value.is(Kind::List) && matches!(arg, Expr::Spread(_)) {
+            if is_spread && value.is(Kind::List) {
                 self.stack.extend_from_slice(self.heap.parts(value));
-            } else if value != Value::VOID || !matches!(arg, Expr::Spread(_)) {
+            } else if !is_spread || value != Value::VOID {
                 self.stack.push(value);
             }
         }

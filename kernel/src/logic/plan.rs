@@ -1,19 +1,22 @@
 //! Short cuts for a model that is computed only once.
 //!
 //! A rule starts matching when its component's turn comes, rather than as its facts arrive. By
-//! then its lower relations are complete, so its tokens need not wait at their joins for more.
+//! then its lower relations are complete, so its tokens need not wait at their joins for more, and
+//! the negation of a ground atom is decided by looking that atom up.
+
+use std::iter::successors;
 
 use super::{Logic, Work};
-use crate::arena::{NIL, grown};
+use crate::arena::{NIL, grown, present};
 use crate::definitions::{Consequence, Definitions, Literal};
 use crate::engine::Engine;
 use crate::eval::Scope;
 use crate::expr::{Expr, Exprs};
 use crate::facts::hash_of;
-use crate::network::{Join, JoinKind, Network, View};
+use crate::network::{Join, JoinKind, Network, Quick, View};
 use crate::value::Value;
 
-const WIDEST_HEAD: usize = 6;
+const WIDEST: usize = 6;
 
 /// What is known of one join, found by its left memory.
 #[derive(Clone)]
@@ -27,11 +30,23 @@ pub(super) struct Plan {
     right_rank: f64,
     /// For a terminal whose matches matter only if their head is new: its relation and fields.
     head: Option<(u32, Exprs)>,
+    /// For a `Not` or an `Exists` that needs no memory: the atom that it asks about, and in which view.
+    asked: Option<(u32, Exprs, View)>,
+    /// For an alpha memory: all its joins look their atoms up instead.
+    unread: bool,
 }
 
 impl Default for Plan {
     fn default() -> Self {
-        Self { id: NIL, urgent: false, component: NIL, right_rank: f64::INFINITY, head: None }
+        Self {
+            id: NIL,
+            urgent: false,
+            component: NIL,
+            right_rank: f64::INFINITY,
+            head: None,
+            asked: None,
+            unread: false,
+        }
     }
 }
 
@@ -49,7 +64,9 @@ pub(super) fn plans(network: &Network, definitions: &Definitions) -> Vec<Plan> {
             let join = &network.joins[id];
             let plan = grown(&mut plans, join.memory);
             plan.urgent |= urgent;
-            if plan.component == NIL || rank(component) < rank(plan.component) {
+            // Components of one rank take their turns in the order of their ids.
+            let turn = |component| (rank(component), component);
+            if plan.component == NIL || turn(component) < turn(plan.component) {
                 (plan.id, plan.component) = (id, component);
             }
             if join.spec.alpha != NIL
@@ -65,14 +82,66 @@ pub(super) fn plans(network: &Network, definitions: &Definitions) -> Vec<Plan> {
         }
         let Literal { relation, fields, .. } = &clause.head;
         let is_plain = clause.guard.is_empty()
-            && fields.len() <= WIDEST_HEAD
+            && fields.len() <= WIDEST
             && !definitions.relation(*relation).named;
         if is_plain && clause.recursive && !definitions.component(component).three_valued {
             plans[network.joins[network.terminal(rule)].memory as usize].head =
                 Some((*relation, fields.clone()));
         }
     }
+    plan_lookups(network, definitions, &mut plans);
     plans
+}
+
+fn plan_lookups(network: &Network, definitions: &Definitions, plans: &mut Vec<Plan>) {
+    let joins: Vec<&Join> =
+        plans.iter().filter(|plan| plan.id != NIL).map(|plan| &network.joins[plan.id]).collect();
+    for join in &joins {
+        let own = &plans[join.memory as usize];
+        // A join that it shares with an earlier component would send tokens too soon.
+        let mut above = successors(Some(*join), |join| {
+            present(join.spec.parent).map(|parent| &network.joins[parent])
+        });
+        let is_in_turn = |join: &Join| {
+            let plan = &plans[join.memory as usize];
+            plan.component == own.component && !plan.urgent
+        };
+        if own.right_rank < definitions.component(own.component).rank && above.all(is_in_turn) {
+            plans[join.memory as usize].asked = asked_by(join, network, definitions);
+        }
+    }
+    for alpha in joins.iter().filter_map(|join| present(join.spec.alpha)) {
+        let alpha = &network.alphas[alpha];
+        let unread = alpha
+            .joins
+            .iter()
+            .all(|reader| plans.get(reader.left as usize).is_some_and(|plan| plan.asked.is_some()));
+        grown(plans, alpha.memory).unread = unread;
+    }
+}
+
+/// The atom of a pattern whose every field is a key.
+fn asked_by(
+    join: &Join,
+    network: &Network,
+    definitions: &Definitions,
+) -> Option<(u32, Exprs, View)> {
+    let alpha = &network.alphas[present(join.spec.alpha)?];
+    let width = alpha.step.keys.len();
+    let is_plain = matches!(join.kind, JoinKind::Not | JoinKind::Exists)
+        && join.spec.tests.is_empty()
+        && join.keys.iter().all(|key| matches!(key, Expr::Field { .. }))
+        && alpha.parent == network.root(alpha.relation, alpha.view)
+        && alpha.step.selector.is_none()
+        && matches!(alpha.quick.as_deref(), Some(&[Quick::Length(n)]) if n as usize == width)
+        && width <= WIDEST
+        && !definitions.relation(alpha.relation).named;
+    let field = |index| {
+        let place = alpha.step.keys.iter().position(|key| *key == Expr::Field { up: 0, index })?;
+        join.keys.get(place).cloned()
+    };
+    let fields = (0..width as u32).map(field).collect::<Option<_>>().filter(|_| is_plain)?;
+    Some((alpha.relation, fields, alpha.view))
 }
 
 impl Logic {
@@ -80,6 +149,16 @@ impl Logic {
     #[inline(always)]
     pub fn is_complete(&self, join: &Join) -> bool {
         self.plans.get(join.memory as usize).is_some_and(|plan| plan.right_rank < self.rank)
+    }
+
+    #[inline(always)]
+    pub fn is_unread(&self, memory: u32) -> bool {
+        self.plans.get(memory as usize).is_some_and(|plan| plan.unread)
+    }
+
+    #[inline(always)]
+    pub fn looks_up(&self, join: &Join) -> bool {
+        self.plans.get(join.memory as usize).is_some_and(|plan| plan.asked.is_some())
     }
 
     /// Keeps an item of a rule's first pattern for the rule's turn, if there is a plan.
@@ -102,20 +181,38 @@ impl Engine {
         else {
             return false;
         };
-        let mut values = [Value::VOID; WIDEST_HEAD];
+        self.look_up(*relation, fields, parent, item).is_some()
+    }
+
+    /// Whether the atom that a join asks about holds, for the match of `parent` and `item`.
+    #[inline(always)]
+    pub fn finds(&self, join: &Join, parent: u32, item: u32) -> bool {
+        self.logic.plans[join.memory as usize].asked.as_ref().is_some_and(
+            |(relation, fields, view)| {
+                let fact = self.look_up(*relation, fields, parent, item);
+                fact.is_some_and(|fact| self.is_in_view(fact, *view))
+            },
+        )
+    }
+
+    /// `None` too if a field has to be computed.
+    #[inline(always)]
+    fn look_up(&self, relation: u32, fields: &[Expr], parent: u32, item: u32) -> Option<u32> {
+        let mut values = [Value::VOID; WIDEST];
+        let values = &mut values[..fields.len()];
         for (value, field) in values.iter_mut().zip(fields) {
-            *value = match *field {
-                Expr::Field { up: 1, index } => {
-                    self.facts.rows.cell(self.rete.items[item].row, index)
-                }
-                Expr::Field { up, index } => {
-                    self.facts.rows.cell(self.row_at(up - 1, Scope::of(parent)), index)
-                }
-                Expr::Constant(value) => value,
-                _ => return false,
+            *value = if let Expr::Field { up, index } = *field {
+                let row = match up {
+                    1 => self.rete.items[item].row,
+                    _ => self.row_at(up - 1, Scope::of(parent)),
+                };
+                self.facts.rows.cell(row, index)
+            } else if let Expr::Constant(value) = *field {
+                value
+            } else {
+                return None;
             };
         }
-        let values = &values[..fields.len()];
-        self.facts.find(*relation, values, hash_of(values)).is_some()
+        self.facts.find(relation, values, hash_of(values))
     }
 }

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Alpha, Join, JoinKind, JoinSpec, NEAR, Network, Placement, Quick, Reader, Step, View, checks,
+    Alpha, Check, Join, JoinKind, JoinSpec, NEAR, Network, Placement, Quick, Reader, Step, View,
+    checks,
 };
 use crate::arena::{NIL, grown};
 use crate::definitions::{Consequence, Definitions};
@@ -232,6 +233,7 @@ impl Builder<'_> {
             memory,
             right,
             keys: spec.keys.clone(),
+            are_checks_plain: checks.iter().all(Check::is_plain),
             checks,
             tests,
             reach: NEAR.min(reach as usize),

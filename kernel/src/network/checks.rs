@@ -41,6 +41,18 @@ impl Check {
         true
     }
 
+    /// `all_admit` for checks that are all `is_plain`.
+    #[inline(always)]
+    pub fn all_match(checks: &[Self], fields: &[Value], left: &[Value]) -> bool {
+        checks.iter().zip(left).all(|(check, &left)| {
+            (fields[check.right as usize] == left) == (check.primitive == Primitive::Eq)
+        })
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.is_exact() && self.alternatives == 0
+    }
+
     #[inline(always)]
     fn is_exact(&self) -> bool {
         matches!(self.primitive, Primitive::Eq | Primitive::Neq)

@@ -109,6 +109,7 @@ pub struct Alpha {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub enum JoinKind {
     /// A rule's leading pattern, which has nothing on its left.
     First,
@@ -161,6 +162,7 @@ pub struct Join {
     /// Quick comparisons of a left field with a right one, and the tests that they leave open.
     pub checks: Box<[Check]>,
     pub tests: Exprs,
+    pub are_checks_plain: bool,
     /// How many of the left token's nearest rows its keys and checks read, up to `NEAR`.
     pub reach: usize,
     /// Needed only where a single key is a hash rather than the value itself.

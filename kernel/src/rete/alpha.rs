@@ -42,7 +42,7 @@ struct Descent<'a> {
 }
 
 impl Engine {
-    #[inline]
+    #[inline(always)]
     pub fn enter(&mut self, network: &Network, fact: u32, view: View, reach: Reach) {
         let scope = Scope { row: self.facts.all[fact].row, ..Scope::EMPTY };
         let mut relation = self.facts.all[fact].relation;
@@ -166,6 +166,9 @@ impl Engine {
 
     #[inline(never)]
     fn make_item(&mut self, descent: &Descent, id: u32, alpha: &Alpha, scope: Scope) {
+        if self.logic.is_unread(alpha.memory) {
+            return;
+        }
         let item = self.store_item(descent.fact, id, alpha, scope);
         for &Reader { join, left } in alpha.joins.iter().rev() {
             if left == NIL || self.rete.memory(left).count > 0 {

@@ -9,6 +9,7 @@
 
 use smallvec::SmallVec;
 
+use super::join::LeftValues;
 use super::{Rete, Token};
 use crate::agenda::Strategy;
 use crate::arena::NIL;
@@ -104,7 +105,8 @@ impl Engine {
                 None
             };
         }
-        let left = self.left_values(join, token);
+        let mut left = LeftValues::new();
+        self.left_values(join, token, &mut left);
         let mut item = first;
         while item != NIL {
             item = self.rete.items[item].in_memory.previous;

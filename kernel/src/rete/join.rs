@@ -55,28 +55,28 @@ impl Engine {
 
     /// The rows of a token and of as many ancestors as the join reads, nearest first.
     #[inline(always)]
-    fn lineage(&self, join: &Join, mut token: u32) -> Lineage {
-        let mut rows = [NIL; NEAR];
-        for row in rows.iter_mut().take(join.reach) {
-            (*row, token) = (self.rete.tokens[token].row, self.rete.tokens[token].parent);
+    fn trace(&self, join: &Join, mut token: u32, rows: &mut Lineage) {
+        for row in &mut rows[..join.reach] {
+            let Token { row: own, parent, .. } = self.rete.tokens[token];
+            (*row, token) = (own, parent);
         }
-        rows
     }
 
     #[inline(always)]
-    fn left_values_in(&self, join: &Join, token: u32, lineage: &Lineage, values: &mut LeftValues) {
-        for check in &join.checks {
-            values.push(match lineage.get(check.up as usize) {
+    fn left_values_in(&self, join: &Join, token: u32, lineage: &Lineage, values: &mut [Value]) {
+        for (value, check) in values.iter_mut().zip(&join.checks) {
+            *value = match lineage.get(check.up as usize) {
                 Some(&row) => self.facts.rows.cell(row, check.left),
                 None => self.left_value(check, token),
-            });
+            };
         }
     }
 
-    pub(super) fn left_values(&self, join: &Join, token: u32) -> LeftValues {
-        let mut values = LeftValues::new();
-        self.left_values_in(join, token, &self.lineage(join, token), &mut values);
-        values
+    #[inline(always)]
+    pub(super) fn left_values(&self, join: &Join, token: u32, values: &mut LeftValues) {
+        for check in &join.checks {
+            values.push(self.left_value(check, token));
+        }
     }
 
     #[inline(always)]
@@ -128,6 +128,17 @@ impl Engine {
     #[inline(always)]
     fn next_admitted(&self, join: &Join, key: u64, left: &[Value], mut item: u32) -> u32 {
         let left = &left[..join.checks.len()];
+        if join.are_checks_plain {
+            while item != NIL {
+                let entry = &self.rete.items[item];
+                let fields = self.facts.rows.starting_at(entry.row);
+                if entry.key == key && Check::all_match(&join.checks, fields, left) {
+                    break;
+                }
+                item = entry.in_memory.next;
+            }
+            return item;
+        }
         while item != NIL && !self.admits(join, &self.rete.items[item], key, left) {
             item = self.rete.items[item].in_memory.next;
         }
@@ -140,7 +151,8 @@ impl Engine {
         if item == NIL {
             return NIL;
         }
-        let left = self.left_values(join, token);
+        let mut left = LeftValues::new();
+        self.left_values(join, token, &mut left);
         self.next_match(join, token, &left, item)
     }
 
@@ -176,10 +188,14 @@ impl Engine {
             return;
         }
         let join = &network.joins[id];
-        if matches!(join.kind, JoinKind::Positive | JoinKind::Not | JoinKind::Exists) {
-            self.send_to_join(network, id, join, parent, item);
-        } else {
-            self.send_elsewhere(network, id, join, parent, item);
+        match join.kind {
+            JoinKind::Not | JoinKind::Exists if self.logic.looks_up(join) => {
+                self.send_by_lookup(network, id, join, parent, item)
+            }
+            JoinKind::Positive | JoinKind::Not | JoinKind::Exists => {
+                self.send_to_join(network, id, join, parent, item)
+            }
+            _ => self.send_elsewhere(network, id, join, parent, item),
         }
     }
 
@@ -203,6 +219,19 @@ impl Engine {
         }
     }
 
+    /// A match that is blocked for good needs no token.
+    #[inline(never)]
+    fn send_by_lookup(&mut self, network: &Network, id: u32, join: &Join, parent: u32, item: u32) {
+        if self.finds(join, parent, item) != matches!(join.kind, JoinKind::Not) {
+            let token = self.rete.make_token(id, parent, item);
+            self.rete.tokens[token].in_memory = Links::DETACHED;
+            self.let_through(network, join, token);
+            if self.rete.tokens[token].first_child == NIL {
+                self.rete.free(token);
+            }
+        }
+    }
+
     /// A limit or an interrupt normally waits for the propagation to end. If it is still waiting
     /// at the next check, the propagation is abandoned.
     #[cold]
@@ -222,7 +251,8 @@ impl Engine {
 
     #[inline(always)]
     pub(super) fn scan_right(&mut self, network: &Network, join: &Join, token: u32) {
-        let lineage = self.lineage(join, token);
+        let mut lineage = [NIL; NEAR];
+        self.trace(join, token, &mut lineage);
         let key = self.key_in(&join.keys, Scope::of(token), &lineage, &join.owner);
         self.rete.tokens[token].key = key;
         // A token waits only for items that may still come.
@@ -234,10 +264,14 @@ impl Engine {
         }
         let mut item = self.rete.memory(join.right).first(key);
         if item != NIL {
-            let mut left = LeftValues::new();
-            self.left_values_in(join, token, &lineage, &mut left);
+            let (mut few, mut many) = ([Value::VOID; 8], Vec::new());
+            let left = few.get_mut(..join.checks.len()).unwrap_or_else(|| {
+                many.resize(join.checks.len(), Value::VOID);
+                &mut many
+            });
+            self.left_values_in(join, token, &lineage, left);
             loop {
-                item = self.next_match(join, token, &left, item);
+                item = self.next_match(join, token, left, item);
                 if item == NIL || !matches!(join.kind, JoinKind::Positive) || self.rete.broken {
                     break;
                 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::join::LeftValues;
 use super::{Memory, Reach, Token};
 use crate::arena::{NIL, present};
 use crate::definitions::{Consequence, Rule};
@@ -140,7 +141,8 @@ impl Engine {
             let (start, Token { key, holder, .. }) = (found.len(), self.rete.tokens[token].clone());
             match join.kind {
                 JoinKind::Positive => {
-                    let left = self.left_values(join, token);
+                    let mut left = LeftValues::new();
+                    self.left_values(join, token, &mut left);
                     let mut next = self.rete.memory(join.right).first(key);
                     while let Some(item) = present(self.next_match(join, token, &left, next)) {
                         found.push((token, item));

@@ -1,6 +1,6 @@
 //! Removal follows links: nothing is joined again, except to find a blocked token another blocker.
 
-use super::{Item, Reach};
+use super::Reach;
 use crate::arena::{NIL, present};
 use crate::engine::Engine;
 use crate::host::Event;
@@ -18,29 +18,45 @@ impl Engine {
             let entry = &mut self.rete.items[item];
             next = std::mem::replace(&mut entry.sibling, NIL);
             let alpha = &network.alphas[entry.owner];
-            entry.dying = alpha.view == view && reach.includes(entry.owner, alpha);
-            let list = usize::from(entry.dying);
+            let list = usize::from(alpha.view == view && reach.includes(entry.owner, alpha));
             match std::mem::replace(&mut lasts[list], item) {
                 NIL => firsts[list] = item,
                 last => self.rete.items[last].sibling = item,
             }
-            if list == 1 {
-                self.rete.unstore(alpha.memory, item);
-            }
         }
         let [staying, leaving] = firsts;
         self.facts.all[fact].items = staying;
-        self.rete.retracting = true;
-        next = leaving;
+        self.remove_items(network, leaving);
+    }
+
+    /// Takes a fact out of a network that has only one view.
+    #[inline(always)]
+    pub fn leave_wholly(&mut self, network: &Network, fact: u32) {
+        let first = std::mem::replace(&mut self.facts.all[fact].items, NIL);
+        self.remove_items(network, first);
+    }
+
+    /// Removes an item and its siblings. All leave their memories before any blocker is sought.
+    #[inline(always)]
+    fn remove_items(&mut self, network: &Network, first: u32) {
+        let (mut next, mut is_used) = (first, false);
         while let Some(item) = present(next) {
-            let Item { sibling, first_child, first_blocked, .. } = self.rete.items[item];
-            if first_child != NIL || first_blocked != NIL {
+            let entry = &mut self.rete.items[item];
+            (entry.dying, next) = (true, entry.sibling);
+            is_used |= entry.first_child & entry.first_blocked != NIL;
+            let memory = network.alphas[entry.owner].memory;
+            self.rete.unstore(memory, item);
+        }
+        if is_used {
+            self.rete.retracting = true;
+            next = first;
+            while let Some(item) = present(next) {
+                next = self.rete.items[item].sibling;
                 self.remove_dependants(network, item);
             }
-            next = sibling;
+            self.rete.retracting = false;
         }
-        self.rete.retracting = false;
-        next = leaving;
+        next = first;
         while let Some(item) = present(next) {
             next = self.rete.items[item].sibling;
             self.rete.free_item(item, &mut self.facts.rows);

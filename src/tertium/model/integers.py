@@ -21,7 +21,7 @@ _ORDINARY_BITS = 14_000
 
 def admitted(value: _T) -> _T:
     """Refuses an integer that is too long, and lets Python spell any other."""
-    if type(value) is int and (bits := int.bit_length(value)) > _ORDINARY_BITS:
+    if isinstance(value, int) and (bits := value.bit_length()) > _ORDINARY_BITS:
         if bits > _MOST_BITS:
             raise LimitError(_TOO_LONG)
         if 0 < getattr(sys, "get_int_max_str_digits", int)() < 2 * MOST_DIGITS:

@@ -43,7 +43,7 @@ def restore(
         document, name, inventory = container.read(path), os.fsdecode(path), _inventory(rules)
         with _reading(name):
             inventory.check(document["fingerprint"], document["parts"], name)
-            needed = Counter(document["callbacks"])
+            needed = Counter(map(str, document["callbacks"]))
             session = rules.session(start=False, changes=document["journal"] is not None, **options)
         known: dict[str, type] = {}
         for cls in classes:

@@ -73,10 +73,7 @@ def read(reasoner: Reasoner, data: Any, reader: Reader) -> None:
         knowledge.update(added, removed)
         reasoner.define_groups(data["groups"])
         engine._prime()
-    tables = [
-        Table(predicate, tuple(slots), list(map(reader.value, rows)))
-        for predicate, slots, rows in data["given"]
-    ]
+    tables = [_table(*entry, reader) for entry in data["given"]]
     data["spent"] = Counter(map(identity, reader.value(data["spent"])))
     data["unreported"] = data["unreported"] and [
         (predicate, reader.row(row), Truth[old], Truth[new])
@@ -87,6 +84,14 @@ def read(reasoner: Reasoner, data: Any, reader: Reader) -> None:
         for predicate, functions, heard in data["heard"]
     ]
     data["given"] = tables
+
+
+def _table(predicate: Any, slots: Any, cells: Any, reader: Reader) -> Table:
+    rows = list(map(reader.value, cells))
+    is_named = all(isinstance(name, str) for name in (predicate, *slots))
+    if not is_named or any(type(r) is not tuple or len(r) != len(slots or r) for r in rows):
+        raise InputError("some of its facts are malformed")
+    return Table(predicate, tuple(slots), rows)
 
 
 def resume(reasoner: Reasoner, data: Any) -> None:

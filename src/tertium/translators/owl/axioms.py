@@ -10,7 +10,7 @@ from typing import Any
 from ...model import logic
 from ...model.actions import Assert
 from ...model.conditions import And, Atom, Or, Unify
-from ...model.errors import Diagnostic
+from ...model.errors import Diagnostic, InputError
 from ...model.formulas import conjunction
 from ...model.program import Facts, Program, Rule, Statement, Table
 from ...model.source import Position
@@ -78,6 +78,10 @@ class _Ontology(Classes):
 
     def program(self, language: str) -> Program:
         graph = self.graph
+        for subject, predicate, _ in graph.triples:
+            if type(predicate) is not Iri:
+                message = f"a property is an IRI, and {graph.show(predicate)} is none"
+                raise InputError(message, graph.position(subject))
         syntax = self._syntax()
         for triple in graph.triples:
             subject, predicate, target = triple

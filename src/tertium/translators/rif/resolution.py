@@ -22,7 +22,15 @@ from ...model.record import Record, identity, replace, rewrite
 from ...model.terms import Call, Global, Term, Variable, variables
 from . import entailment, steps
 from .effects import Change, Effects, helping, meet
-from .strategies import BREADTH, ENTAILMENT, FORWARD_CHAINING, PRIORITY, REFRACTION
+from .strategies import (
+    BREADTH,
+    ENTAILMENT,
+    FORWARD_CHAINING,
+    PRIORITY,
+    REFRACTION,
+    address_of,
+    elements_of,
+)
 from .syntax import MOST_PRIORITY
 
 INSTANCE, FIRED, STEP = "rif instance", "rif fired", "rif step"
@@ -101,6 +109,7 @@ class _Lowering:
         self._effects = Effects(rules)
         own = [rule for rule in rules if rule.strategy not in ((), ENTAILMENT)]
         self._strategy = own[0].strategy if own else FORWARD_CHAINING
+        elements_of(address_of(self._strategy), own[0].position if own else None)
         self._age = 3 - self._strategy.index(REFRACTION) - self._strategy.index(PRIORITY)
         # The agenda orders by age within a salience. Any other use of age needs a clock.
         self._is_timed = self._age < 2

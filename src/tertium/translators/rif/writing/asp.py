@@ -293,6 +293,8 @@ class _Encoder:
             return f"assert({self.atom(action.atom, body)})"
         if type(action) is Call:
             return f"execute({self._uninterpreted(action)})"
+        if getattr(action, "form", None) not in _VERBS:
+            raise InputError("clingo has no counterpart of an action of this rule")
         parts = (
             self.atom(p, body) if type(p) is Atom else self._term(p, body) for p in action.parts
         )
