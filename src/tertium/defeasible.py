@@ -10,11 +10,12 @@ from .engine import Engine
 from .model.conditions import Atom, Condition
 from .model.defeasible import Export
 from .model.errors import InputError
+from .model.formulas import conjuncts
 from .model.logic import VALUE
 from .model.program import Program, Theory
 from .model.terms import Truth
 from .session import no_such_rule
-from .texts import conjuncts, is_fact
+from .texts import is_fact
 from .well_founded import WellFoundedSession
 from .wfs.defeasible import Prover, tags
 from .wfs.names import AUXILIARY

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from . import listing, translators
 from .model.conditions import Atom, Condition
 from .model.errors import InputError
+from .model.formulas import conjuncts
 from .model.terms import Truth
-from .texts import conjuncts
 from .translators.tables import results
 
 if TYPE_CHECKING:

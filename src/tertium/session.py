@@ -12,6 +12,7 @@ from .engine import Engine, Limits, Profile
 from .facts import Fact, fact_of, is_object, is_table
 from .model.conditions import Atom, Condition
 from .model.errors import Diagnostic, InputError, near_spelling
+from .model.formulas import conjuncts
 from .model.program import Command, Facts, Mutex, Program, Query, Rule, Statement, Theory
 from .model.reading import Reading
 from .model.record import replace
@@ -19,7 +20,7 @@ from .model.rows import Row
 from .model.sandbox import Sandbox
 from .model.terms import Call, Truth
 from .results import Answer, Changes, Results
-from .texts import conjuncts, graph_source, is_graph, read_addition, read_goal
+from .texts import graph_source, is_graph, read_addition, read_goal
 from .translators import Format
 
 if TYPE_CHECKING:

@@ -8,8 +8,9 @@ from contextlib import suppress
 from typing import Any
 
 from . import translators
-from .model.conditions import And, Atom, Condition
+from .model.conditions import Atom, Condition
 from .model.errors import InputError
+from .model.formulas import conjuncts
 from .model.program import Facts, Program, Template
 from .model.reading import Reading
 from .model.record import Record, walk
@@ -113,12 +114,6 @@ def graph_source(graph: Any) -> Source:
     except Exception as error:
         raise InputError(f"the graph cannot be read: {error}") from None
     return Source("<graph>.n3", "".join(prefixes + triples))
-
-
-def conjuncts(condition: Condition) -> tuple[Condition, ...]:
-    if type(condition) is not And:
-        return (condition,)
-    return tuple([part for inner in condition.conditions for part in conjuncts(inner)])
 
 
 def is_fact(condition: Record) -> bool:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import chain, product
-from math import prod
+from itertools import chain
 from typing import TypeAlias, cast
 
 from ..model.actions import Bind, Block
@@ -22,10 +21,9 @@ from ..model.conditions import (
     Unify,
 )
 from ..model.errors import InputError
+from ..model.formulas import combinations
 from ..model.record import Record
 from ..model.terms import Call, Variable
-
-MOST_ALTERNATIVES = 100_000
 
 _SIMPLE = (Atom, Test, Unify, Member)
 _SIMPLE_TYPES = frozenset(_SIMPLE)
@@ -62,9 +60,7 @@ def alternatives(condition: Condition) -> list[list[Conjunct]]:
     match condition:
         case And(parts):
             choices = [alternatives(part) for part in parts]
-            if prod(map(len, choices)) > MOST_ALTERNATIVES:
-                raise InputError(f"a rule's `or`s give over {MOST_ALTERNATIVES:,} alternatives")
-            return [list(chain(*choice)) for choice in product(*choices)]
+            return [list(chain(*choice)) for choice in combinations(choices)]
         case Or(parts):
             return [alternative for part in parts for alternative in alternatives(part)]
         case Not(inner):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from .record import Record
 from .source import Position
@@ -46,6 +46,13 @@ class Field(Record):
     variable: Variable | None = None
     alternatives: tuple[tuple[Equals | Satisfies, ...], ...] = ()
     multi: bool = False
+
+    def _mended(self) -> Field:
+        variable: Any = self.variable
+        if variable is None or type(variable) is Variable:
+            return self
+        groups = [(Equals(variable), *group) for group in self.alternatives or ((),)]
+        return Field(None, tuple(groups), self.multi)
 
 
 class And(Record):

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator, Sequence
+from itertools import chain, product
+from math import prod
+from typing import Any, TypeVar
 
 from . import logic
 from .conditions import Aggregate, And, Atom, Exists, Forall, Logical, Not, Or, Test, Unify
+from .errors import InputError
 from .terms import Call, Compound, Term, variables
 
+MOST_ALTERNATIVES = 100_000
+
+_T = TypeVar("_T")
 _RELATIONS = {"less": "<", "less-equal": "<=", "equal": "==", "neq": "!="}
 
 
@@ -18,6 +25,43 @@ def conjunction(parts: list[Any]) -> Any:
 
 def disjunction(parts: list[Any]) -> Any:
     return parts[0] if len(parts) == 1 else Or(tuple(parts))
+
+
+def conjuncts(condition: Any) -> list[Any]:
+    if type(condition) is not And:
+        return [condition]
+    if And not in map(type, condition.conditions):
+        return list(condition.conditions)
+    found = []
+    stack: list[Any] = [condition]
+    while stack:
+        part = stack.pop()
+        if type(part) is And:
+            stack.extend(reversed(part.conditions))
+        else:
+            found.append(part)
+    return found
+
+
+def combinations(choices: Sequence[Sequence[_T]]) -> Iterator[tuple[_T, ...]]:
+    """One of each, in every way. There can be exponentially many, so too many are refused."""
+    require_few(prod(map(len, choices)))
+    return product(*choices)
+
+
+def require_few(alternatives: int) -> None:
+    if alternatives > MOST_ALTERNATIVES:
+        raise InputError(f"a rule's `or`s give over {MOST_ALTERNATIVES:,} alternatives")
+
+
+def alternatives(condition: Any) -> list[list[Any]]:
+    """The conjunctions without `or`, one of which holds when `condition` does."""
+    if type(condition) is Or:
+        return [body for branch in condition.conditions for body in alternatives(branch)]
+    if type(condition) is not And:
+        return [[condition]]
+    choices = [alternatives(part) for part in condition.conditions]
+    return [list(chain(*chosen)) for chosen in combinations(choices)]
 
 
 def exposed(condition: Any) -> set[str]:

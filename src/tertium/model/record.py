@@ -47,6 +47,10 @@ class Record:
 
         type.__setattr__(cls, "__init__", construct_first)
 
+    def _mended(self) -> Record:
+        """What it means now that its variables may have been replaced by values."""
+        return self
+
     def __eq__(self, other: object) -> bool:
         return self is other or (type(self) is type(other) and identity(self) == identity(other))
 

@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from .conditions import Aggregate, And, Condition, Exists, Forall, Not, Or, Unify
+from .formulas import conjuncts
 from .record import replace
 from .terms import Variable, variables
 
@@ -31,14 +32,14 @@ def binders_first(condition: Condition, head: object = ()) -> Condition:
     """
     body, _, exposed, enclosed = _scoped(condition)
     if (shared := enclosed & exposed) and (shared := shared & variables(head).keys()):
-        return And((*(_mention(name).condition for name in sorted(shared)), *_conjuncts((body,))))
+        return And((*(_mention(name).condition for name in sorted(shared)), *conjuncts(body)))
     return body
 
 
 def _scoped(condition: Condition) -> _Scoped:
     match condition:
         case And(parts):
-            inner = _arranged([_scoped(part) for part in _conjuncts(parts)])
+            inner = _arranged([_scoped(part) for part in conjuncts(And(parts))])
         case Or(parts):
             inner = [_scoped(part) for part in parts]
         case Not() | Exists():
@@ -64,10 +65,6 @@ def _scoped(condition: Condition) -> _Scoped:
         )
         joined.exposed.update(part.exposed)
     return joined
-
-
-def _conjuncts(parts: tuple[Condition, ...]) -> list[Condition]:
-    return [c for p in parts for c in (_conjuncts(p.conditions) if type(p) is And else (p,))]
 
 
 def _mention(name: str) -> _Scoped:

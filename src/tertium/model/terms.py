@@ -139,4 +139,4 @@ def variables(node: object) -> dict[str, Variable]:
 
 def substitute(node: Any, bindings: dict[str, Term]) -> Any:
     """`node` with each variable named in `bindings` replaced."""
-    return rewrite(node, lambda r: bindings.get(r.name, r) if type(r) is Variable else r)
+    return rewrite(node, lambda r: bindings.get(r.name, r) if type(r) is Variable else r._mended())

@@ -73,12 +73,13 @@ def read(reasoner: Reasoner, data: Any, reader: Reader) -> None:
         knowledge.update(added, removed)
         reasoner.define_groups(data["groups"])
         engine._prime()
-    tables = [_table(*entry, reader) for entry in data["given"]]
+    tables = [_table(name, slots, rows, reader) for name, slots, rows in data["given"]]
     data["spent"] = Counter(map(identity, reader.value(data["spent"])))
-    data["unreported"] = data["unreported"] and [
-        (predicate, reader.row(row), Truth[old], Truth[new])
-        for predicate, row, old, new in data["unreported"]
-    ]
+    if data["unreported"] is not None:
+        data["unreported"] = [
+            (predicate, reader.row(row), Truth[old], Truth[new])
+            for predicate, row, old, new in data["unreported"]
+        ]
     data["heard"] = [
         (predicate, functions, [(reader.row(row), calls) for row, calls in heard])
         for predicate, functions, heard in data["heard"]

@@ -22,13 +22,14 @@ from ..model.conditions import (
     Unify,
 )
 from ..model.errors import InputError
+from ..model.formulas import conjuncts
 from ..model.program import Rule
 from ..model.record import Record, replace, rewrite
 from ..model.terms import Compound, Multifield, Term, Variable
 from .heads import conclusion
 from .names import AUXILIARY, digest
 from .ordering import is_computed, may_fail, ordered
-from .scopes import certain, conjuncts, fresh_name, names_in, occurrences, parts_of
+from .scopes import certain, fresh_name, names_in, occurrences, parts_of
 
 
 def normalise(rule: Rule) -> list[Rule]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 from ..model.actions import Assert
 from ..model.conditions import Atom, Condition, Not
 from ..model.errors import InputError
+from ..model.formulas import conjuncts
 from ..model.program import Function, Mutex, Query, Rule
 from ..model.record import Record
 from ..model.terms import Call
@@ -15,7 +16,7 @@ from . import layers
 from .heads import conclusion, split_head
 from .names import AUXILIARY, NEGATED, with_neg
 from .passes import COURTEOUS, Change, Given, Item, Pass
-from .scopes import atoms, conjuncts
+from .scopes import atoms
 from .sensors import Sensing, Sensor
 from .storage import Shape, shape_of
 from .tables import Ledger

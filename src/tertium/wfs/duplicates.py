@@ -6,10 +6,11 @@ from typing import Any
 
 from ..model.conditions import And, Logical
 from ..model.errors import Diagnostic
+from ..model.formulas import conjuncts
 from ..model.program import Program, Rule
 from ..model.record import Record, identity, replace, rewrite
 from ..model.terms import Sugar, Variable, variables
-from .scopes import conjuncts, separated
+from .scopes import separated
 
 
 def duplicate_warnings(program: Program) -> list[Diagnostic]:

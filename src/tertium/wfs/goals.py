@@ -8,12 +8,13 @@ from typing import NamedTuple
 from ..engine import Engine
 from ..model.conditions import And, Atom, Condition, Exists, Or
 from ..model.context import FactAddress
+from ..model.formulas import conjuncts
 from ..model.record import identity, replace
 from ..model.terms import Term, Truth, Value, Variable, variables
 from .clauses import without_calls
 from .names import ADDRESS
 from .ordering import filtering, ordered
-from .scopes import certain, conjuncts
+from .scopes import certain
 
 
 class Answer(NamedTuple):

@@ -20,11 +20,12 @@ from itertools import takewhile
 from ..model.actions import Assert
 from ..model.conditions import Aggregate, And, Atom, Condition, Not
 from ..model.errors import InputError
+from ..model.formulas import conjuncts
 from ..model.program import Rule
 from ..model.terms import Compound, Variable
 from .clauses import auxiliary, clause, expand
 from .ordering import UnsafeError, may_fail, ordered
-from .scopes import atoms, certain, conjuncts, names_in, parts_of
+from .scopes import atoms, certain, names_in, parts_of
 
 
 class Lowering:

@@ -6,12 +6,13 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 
 from ..engine import Component, Engine
 from ..model.conditions import Atom, Not
+from ..model.formulas import conjuncts
 from ..model.program import Rule, Template
 from .clauses import normalise
 from .graph import DependencyGraph, Stratum
 from .heads import conclusion
 from .negation import Lowering
-from .scopes import atoms, conjuncts
+from .scopes import atoms
 from .tables import Groups, Ledger
 
 

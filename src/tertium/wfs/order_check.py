@@ -13,11 +13,12 @@ from itertools import islice, takewhile
 from ..model.actions import Assert, Modify, Retract
 from ..model.conditions import Atom, Condition, Exists, Forall, Logical, Not, Or
 from ..model.errors import Diagnostic
+from ..model.formulas import conjuncts
 from ..model.program import Command, Function, Program, Rule
 from ..model.record import Record, identity, walk
 from ..model.terms import Compound, Term, Variable
 from .heads import reached
-from .scopes import atoms, conjuncts
+from .scopes import atoms
 
 _MOST_NAMES = 4
 

@@ -26,6 +26,7 @@ from ..model.conditions import (
     Unify,
 )
 from ..model.errors import InputError
+from ..model.formulas import conjuncts
 from ..model.program import Rule
 from ..model.record import Record, replace
 from ..model.terms import Call, Compound, Multifield, Term, Variable, variables
@@ -34,7 +35,6 @@ from .scopes import (
     assigned_in,
     certain,
     conjunction,
-    conjuncts,
     exposed,
     names_in,
     parts_of,

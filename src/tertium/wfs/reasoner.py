@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from time import monotonic
 from typing import TYPE_CHECKING, Any
 from weakref import ref
 
 from ..engine import Engine, Limits
 from ..model.conditions import Atom, Condition
-from ..model.errors import Diagnostic, InputError
+from ..model.errors import Diagnostic, InputError, LimitError
 from ..model.program import (
     Program,
     Query,
@@ -152,7 +153,7 @@ class Reasoner:
         if is_first and (has_effects or not self._one_shot):
             self.engine.track_changes()
         batches = [] if self._unreported is None else self._unreported
-        firings = 0
+        firings, began = 0, monotonic()
         transitions = (
             [] if is_first and not has_effects else self._transitions(self.engine.changes())
         )
@@ -163,6 +164,7 @@ class Reasoner:
             firings += (fired := self._effects(transitions))
             if not fired or self.engine.exit_status is not None:
                 break
+            self._check_limits(firings, monotonic() - began)
             # An effect may have added or removed facts.
             knowledge.solve()
             if not (transitions := self._transitions(self.engine.changes())):
@@ -174,6 +176,14 @@ class Reasoner:
         report = Changes(self._whole_model, firings)
         self._first_report = ref(report)
         return report
+
+    def _check_limits(self, firings: int, seconds: float) -> None:
+        """The kernel counts afresh in each turn of effects, and those may go on for ever."""
+        limits = self.engine._limits
+        if limits.firings is not None and firings > limits.firings:
+            raise LimitError(f"the limit of {limits.firings} firings was reached")
+        if limits.seconds is not None and seconds > limits.seconds:
+            raise LimitError(f"the time limit of {limits.seconds:g} seconds was reached")
 
     def _effects(self, transitions: list[Transition]) -> int:
         if self._effectors:

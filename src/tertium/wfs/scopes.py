@@ -21,6 +21,7 @@ from ..model.conditions import (
     Or,
     Unify,
 )
+from ..model.formulas import conjuncts
 from ..model.record import Record, replace, rewrite
 from ..model.terms import Compound, Multifield, Sugar, Term, Variable
 
@@ -69,22 +70,6 @@ def assigned_in(term: Term) -> set[str]:
     own = [part.target for part in parts_of(term) if type(part) is Bind]
     own += [part.variable for part in parts_of(term) if type(part) is ForEach and part.variable]
     return names_in(tuple(own))
-
-
-def conjuncts(condition: Condition) -> list[Condition]:
-    if type(condition) is not And:
-        return [condition]
-    if And not in map(type, condition.conditions):
-        return list(condition.conditions)
-    found = []
-    stack: list[Condition] = [condition]
-    while stack:
-        part = stack.pop()
-        if type(part) is And:
-            stack.extend(reversed(part.conditions))
-        else:
-            found.append(part)
-    return found
 
 
 def conjunction(parts: Iterable[Condition]) -> Condition:

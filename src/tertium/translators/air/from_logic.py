@@ -10,13 +10,14 @@ stratified program gets a rule set for each stratum, and priorities between them
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import count, pairwise, product
+from itertools import count, pairwise
 from typing import Any, NamedTuple
 
 from ...model import conditions, logic
 from ...model.actions import Assert
 from ...model.conditions import And, Atom, Condition, Exists, Field, Member, Not, Or, Unify
 from ...model.errors import InputError
+from ...model.formulas import combinations
 from ...model.program import Program, Rule
 from ...model.record import Record, identity
 from ...model.rows import row_of
@@ -99,7 +100,7 @@ class _Clauses:
 
     def _alternatives(self, part: Condition) -> list[tuple[list[Triple], list[list[Triple]]]]:
         if type(part) is And:
-            choices = product(*map(self._alternatives, part.conditions))
+            choices = combinations([self._alternatives(inner) for inner in part.conditions])
             return [
                 ([t for c in cs for t in c[0]], [n for c in cs for n in c[1]]) for cs in choices
             ]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from hashlib import blake2b
-from itertools import count, product
+from itertools import count
 from typing import Any
 
 from ...model.conditions import Aggregate, And, Atom, Member, Not, Or, Test, Unify
-from ...model.formulas import conjunction
+from ...model.formulas import alternatives, conjunction
 from ...model.program import Statement
 from ...model.record import identity, replace, walk
 from ...model.terms import Variable, variables
@@ -56,7 +56,7 @@ class Negations:
 
     def _define(self, clause: Clause, bound: set[str], guard: tuple[Any, ...] = ()) -> None:
         head, body, origin = clause
-        for parts in _alternatives(And(body)) if self._grounded else (body,):
+        for parts in map(tuple, alternatives(And(body))) if self._grounded else (body,):
             needed = guard if guard and not _binds_all(parts, bound) else ()
             context = tuple(self._relaxed(needed, origin))
             lowered = self._body(parts, bound, context, origin)
@@ -110,7 +110,7 @@ class Negations:
         if key not in self._estimates:
             name = self._estimates[key] = self._name("possible")
             for head, body, source in self._original[key]:
-                for parts in _alternatives(And(body)):
+                for parts in map(tuple, alternatives(And(body))):
                     relaxed = tuple(self._relaxed(parts, source))
                     self._clauses.add(Clause(head and Atom(name, head.args), relaxed, source))
             if key in self._clauses.facts:
@@ -131,15 +131,6 @@ class Negations:
         for key in found:
             found += users.pop(key, ())
         return set(found)
-
-
-def _alternatives(formula: Any) -> list[tuple[Any, ...]]:
-    if type(formula) is Or:
-        return [parts for branch in formula.conditions for parts in _alternatives(branch)]
-    if type(formula) is And:
-        choices = product(*map(_alternatives, formula.conditions))
-        return [tuple([part for parts in choice for part in parts]) for choice in choices]
-    return [(formula,)]
 
 
 def _binds_all(parts: tuple[Any, ...], wanted: set[str]) -> bool:

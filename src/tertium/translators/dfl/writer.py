@@ -7,9 +7,10 @@ from collections.abc import Container, Iterator
 from typing import NoReturn
 
 from ...model.actions import Assert
-from ...model.conditions import And, Atom, Condition, Or
+from ...model.conditions import And, Atom, Condition
 from ...model.defeasible import Conflict, DefeasibleRule, Part, Superiority
 from ...model.errors import InputError
+from ...model.formulas import alternatives
 from ...model.logic import APPLY, EQUAL, HOLDS, MOLECULES, OVERRIDES, VIOLATED
 from ...model.program import Facts, Mutex, Program, Rule, Statement, Table, Theory
 from ...model.record import Record
@@ -112,7 +113,7 @@ def _lines(part: Part, constants: Container[str]) -> Iterator[str]:
         yield f"{_label(part.superior, position)} > {_label(part.inferior, position)}"
     elif type(part) is DefeasibleRule:
         label = f"{_label(part.name, position)}: " if part.name else ""
-        for body in _alternatives(part.condition):
+        for body in alternatives(part.condition):
             conditions = ", ".join(literal(atom, part.name) for atom in body)
             conclusion = f"{_ARROW_OF[part.kind]} {literal(part.head, part.name)}"
             yield f"{label}{conditions}{' ' * bool(body)}{conclusion}"
@@ -129,17 +130,6 @@ def _label(name: str, position: Position | None) -> str:
     if not _LABEL.fullmatch(label):
         _refuse(f"the label {name}", position)
     return label
-
-
-def _alternatives(condition: Condition) -> list[list[Condition]]:
-    if type(condition) is Or:
-        return [body for branch in condition.conditions for body in _alternatives(branch)]
-    if type(condition) is not And:
-        return [[condition]]
-    bodies: list[list[Condition]] = [[]]
-    for part in condition.conditions:
-        bodies = [body + more for more in _alternatives(part) for body in bodies]
-    return bodies
 
 
 def _checked(atom: Condition, position: Position | None, rule: str | None = None) -> Atom:

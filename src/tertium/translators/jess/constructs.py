@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from math import isfinite
 from typing import Any
 
 from ...model.actions import Block, Break, Return
@@ -73,7 +74,7 @@ def defrule(reader: JessReader, form: Form) -> Iterable[Statement]:
         scope.declare("defrule", name),
         And(found),
         actions,
-        int(salience) if type(salience) is float else salience,
+        int(salience) if type(salience) is float and isfinite(salience) else salience,
         scope.current,
         _flag(reader, declared, "auto-focus", AUTO_FOCUS in scope.modules[scope.current].ports),
         _flag(reader, declared, "no-loop", False),

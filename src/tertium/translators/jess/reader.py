@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
-from ...model.actions import Bind
+from ...model.actions import Bind, ForEach
 from ...model.errors import Diagnostic, InputError, near_spelling
 from ...model.program import MAIN, Facts, Function, Statement, Table
+from ...model.record import walk
 from ...model.source import Position, Source
 from ...model.terms import Call, Global, Spread, Term, Variable, substitute
 from ..clips.expressions import Dialect, Reader, check_count, find_variable
@@ -210,6 +211,9 @@ class JessReader(Reader):
                 continue
             place, index = find_variable(form, name) or (form, None)
             position = self.position(place, index)
+            loops = (part for part in walk(actions) if type(part) is ForEach)
+            if any(name == each.name for p in loops for each in (p.variable, p.index) if each):
+                raise InputError(f"the variable ?{name} is bound only in its loop", position)
             fetch = jess("outer variable", name, True, position=position)
             actions = substitute(actions, {name: fetch})
             if not re.search(rf"\(\s*bind\s+\$?\?{re.escape(name)}[\s(]", self.parser.text):

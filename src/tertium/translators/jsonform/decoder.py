@@ -10,9 +10,9 @@ from typing import Any
 
 from ...model.errors import InputError, near_spelling
 from ...model.program import Table
-from ...model.record import Record
+from ...model.record import Record, walk
 from ...model.source import Position, Source
-from ...model.terms import Compound
+from ...model.terms import Compound, Variable
 from ..clips.constraints import Placeholder
 from ..clips.syntax import Form, Mark
 from ..jess.reader import JessText
@@ -29,6 +29,7 @@ from .records import (
 from .values import BY_TAG
 
 _WORDS = {str: "text", bool: "true or false", int: "a whole number", list: "an array"}
+_KINDS = ("strict", "defeasible", "defeater", "deductive")
 
 
 class ShapeError(InputError):
@@ -172,8 +173,15 @@ def _made(name: str, fields: dict[str, Any]) -> Any:
         rows = fields["rows"] = list(fields["rows"])
         if len({*map(len, rows), *filter(None, [len(fields["slots"])])}) > 1:
             raise ShapeError("each row of a table needs one value for each column")
-        if any(isinstance(c, Record) and type(c) is not Compound for row in rows for c in row):
+        records = [cell for row in rows for cell in row if isinstance(cell, Record | tuple)]
+        if any(type(part) is not Compound for part in walk(tuple(records))):
             raise ShapeError("the rows of a table hold only values")
+    if name == "Field" and not all(fields.get("alternatives", ())):
+        raise ShapeError("each alternative of a field needs a constraint")
+    if name == "Aggregation" and type(fields["result"]) is not Variable:
+        raise ShapeError("the result of an aggregation is a variable")
+    if name == "DefeasibleRule" and fields["kind"] not in _KINDS:
+        raise ShapeError(f"the kind of a rule is one of {', '.join(_KINDS)}")
     return cls(**fields)
 
 

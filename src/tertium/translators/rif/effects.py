@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...model.actions import Assert
 from ...model.conditions import And, Atom, Condition, Exists, Not, Or
+from ...model.formulas import conjuncts
 from ...model.logic import MEMBER, VALUE
 from ...model.program import Rule
 from ...model.record import Record, identity
@@ -15,7 +16,6 @@ from ...model.terms import Term, variables
 from . import steps
 from .safeness import is_existential
 from .strategies import ENTAILMENT
-from .syntax import conjuncts
 
 
 class Change(NamedTuple):

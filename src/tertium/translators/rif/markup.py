@@ -6,6 +6,7 @@ from copy import copy
 
 from ...model.conditions import And, Atom, Not, Or, Test, Unify
 from ...model.errors import InputError, near_spelling
+from ...model.formulas import conjuncts
 from ...model.logic import MEMBER, SUBCLASS, VALUE
 from ...model.record import replace
 from ...model.source import Position, Source
@@ -136,7 +137,7 @@ class Parser:
             inner._symbols = copy(self._symbols)
             inner._symbols.individuals = {}
             if any(text.strip() == syntax.SLOTS for text in meta.itertext()):
-                self._symbols.annotate(syntax.conjuncts(inner._formula(self._only(meta))))
+                self._symbols.annotate(conjuncts(inner._formula(self._only(meta))))
         return next((str(self._constant(self._only(id, "Const"))) for id in roles["id"]), None)
 
     # Rules

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from ...model.conditions import And, Atom, Not, Or, Test, Unify
 from ...model.errors import InputError, near_spelling
+from ...model.formulas import conjuncts
 from ...model.logic import MEMBER, SUBCLASS, VALUE
 from ...model.record import replace
 from ...model.source import Position, Source
@@ -120,7 +121,7 @@ class Parser:
             if tokens.text == "[":
                 tokens.seek(start)
             if tokens.kind != "end":
-                self._symbols.annotate(syntax.conjuncts(inner._formula()))
+                self._symbols.annotate(conjuncts(inner._formula()))
         except InputError:
             pass
         return str(name) if type(name) in (Iri, str) else None

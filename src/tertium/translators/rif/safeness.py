@@ -14,10 +14,11 @@ from typing import TypeAlias
 
 from ...model.conditions import And, Atom, Condition, Exists, Member, Not, Or, Test, Unify
 from ...model.errors import InputError, near_spelling
+from ...model.formulas import conjuncts
 from ...model.record import replace, rewrite, walk
 from ...model.terms import Call, Term, Variable, variables
 from .builtins import ATTEMPT, GENERATORS
-from .syntax import Formula, Some, conjuncts
+from .syntax import Formula, Some
 
 Names: TypeAlias = frozenset[str]
 

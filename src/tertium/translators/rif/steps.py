@@ -75,4 +75,7 @@ def is_declaration(action: Term) -> bool:
 def atomic(actions: Iterable[Term]) -> Iterator[Term]:
     """`Modify` is a retraction followed by an assertion."""
     for action in actions:
-        yield from action.expansion.body if form_of(action) == MODIFY else (action,)
+        if form_of(action) != MODIFY:
+            yield action
+        else:
+            yield from getattr(action.expansion, "body", (action.expansion,))

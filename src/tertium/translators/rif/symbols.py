@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 from ...model.conditions import Atom
 from ...model.errors import Diagnostic, InputError, near_spelling
+from ...model.formulas import conjuncts
 from ...model.logic import MEMBER, SUBCLASS, VALUE
 from ...model.reading import Reading
 from ...model.source import Position
@@ -26,7 +27,6 @@ from .syntax import (
     SUBCLASS_OF,
     Action,
     Formula,
-    conjuncts,
     short_name,
 )
 

@@ -112,12 +112,6 @@ def conjunction(parts: list[Formula] | tuple[Formula, ...]) -> Formula:
     return parts[0] if len(parts) == 1 else And(tuple(parts))
 
 
-def conjuncts(formula: Formula) -> list[Formula]:
-    if type(formula) is not And:
-        return [formula]
-    return [inner for part in formula.conditions for inner in conjuncts(part)]
-
-
 def short_name(address: str) -> str:
     """A built-in's name in the library, or else the address itself."""
     for prefix, namespace in BUILTIN_PREFIXES.items():

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import count, product
+from itertools import chain, count
 from typing import Any
 from urllib.parse import quote
 
 from ...model import logic
 from ...model.conditions import And, Atom, Not, Or, Unify
 from ...model.errors import Diagnostic
+from ...model.formulas import combinations
 from ...model.program import Mutex, Program, Query, Rule
 from ...model.record import identity
 from ...model.rows import Row
@@ -28,7 +29,6 @@ from ..xmltree import escape
 from . import builtins
 
 _VARIABLES = "urn:swrl:var#"
-_MOST_ALTERNATIVES = 4096
 _FUNCTIONS = {sign: builtins.SWRLB + name for name, sign in builtins.ARITHMETIC.items()}
 _PAIRS = {logic.EQUAL: "SameIndividualAtom", OWL + "differentFrom": "DifferentIndividualsAtom"}
 _NAMESPACES = {"rdf": xsd.RDF, "rdfs": xsd.RDFS, "owl": OWL, "swrl": SWRL}
@@ -176,12 +176,8 @@ def _alternatives(condition: Any) -> list[list[Any]]:
         case Or(parts):
             return [body for part in parts for body in _alternatives(part)]
         case And(parts):
-            bodies: list[list[Any]] = [[]]
-            for part in parts:
-                bodies = [front + back for front, back in product(bodies, _alternatives(part))]
-                if len(bodies) > _MOST_ALTERNATIVES:
-                    raise Unwritable(f"a body with over {_MOST_ALTERNATIVES} alternatives")
-            return bodies
+            choices = [_alternatives(part) for part in parts]
+            return [list(chain(*chosen)) for chosen in combinations(choices)]
         case Atom() | Unify():
             return [[condition]]
     raise Unwritable("negation" if type(condition) is Not else "a quantifier or an aggregate")

@@ -31,12 +31,13 @@ from ...model.conditions import (
     Test,
 )
 from ...model.defeasible import DefeasibleRule
+from ...model.formulas import conjuncts
 from ...model.program import Rule, Template
 from ...model.record import replace
 from ...model.terms import Multifield, Term, Variable
 from ..layers.formulas import axiom, subformulas
 from ..names import AUXILIARY, NEGATED
-from ..scopes import atoms, conjuncts
+from ..scopes import atoms
 from ..storage import Shape, shape_of
 from .levels import Level, opposite, signed
 

@@ -12,9 +12,10 @@ from typing import TypeVar
 from ...model.conditions import And, Atom, Condition, Test, Unify
 from ...model.defeasible import Competition, Conflict, DefeasibleRule, Kind
 from ...model.errors import InputError, near_spelling
+from ...model.formulas import conjuncts
 from ...model.record import Record, identity, replace, rewrite
 from ...model.terms import Call, Term, Variable
-from ..scopes import certain, conjuncts, names_in
+from ..scopes import certain, names_in
 from .levels import complement, signed
 from .theory import Gathered
 

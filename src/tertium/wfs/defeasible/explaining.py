@@ -9,13 +9,14 @@ from typing import NamedTuple
 from ...model.conditions import And, Atom, Condition, Exists, Or, Unify
 from ...model.defeasible import DefeasibleRule
 from ...model.errors import InputError
+from ...model.formulas import conjuncts
 from ...model.record import Record, identity, replace, rewrite
 from ...model.terms import Multifield, Truth, Value, Variable, substitute
 from ..explanation import Explanation, Kind
 from ..goals import matches
 from ..matching import is_ground, match_fact
 from ..names import AUXILIARY
-from ..scopes import certain, conjuncts, names_in
+from ..scopes import certain, names_in
 from .levels import Level, complement, signed
 from .phrasing import VERBS, Phrasing, bound, is_name_test, title
 from .prover import Prover

@@ -13,13 +13,13 @@ from typing import TypeAlias
 
 from ...model.conditions import And, Atom, Condition, Not
 from ...model.defeasible import DefeasibleRule, Superiority
+from ...model.formulas import conjuncts
 from ...model.program import Rule
 from ...model.record import Record
 from ...model.rows import Row
 from ...model.terms import Compound, Term, Value, Variable
 from ..layers.formulas import axiom
 from ..names import NEGATED
-from ..scopes import conjuncts
 from .levels import Level
 
 Rows: TypeAlias = dict[str, list[tuple[Value, ...]]]

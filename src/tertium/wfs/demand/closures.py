@@ -7,8 +7,8 @@ paths from every node that `a` reaches. Recursing on the left finds those from `
 from __future__ import annotations
 
 from ...model.conditions import And, Atom, Condition
+from ...model.formulas import conjuncts
 from ...model.terms import Variable, substitute, variables
-from ..scopes import conjuncts
 from .procedures import Names, Procedure
 
 

@@ -12,6 +12,7 @@ from copy import copy
 from typing import NamedTuple
 
 from ...model.conditions import Aggregate, And, Atom, Condition, Exists, Not, Or, Unify
+from ...model.formulas import conjuncts
 from ...model.record import identity
 from ...model.terms import Compound, Variable, substitute, variables
 from ..graph import DependencyGraph
@@ -19,7 +20,7 @@ from ..layers.shapes import values_of
 from ..layers.slices import link_rules
 from ..layers.unifiers import names_in
 from ..ordering import UnsafeError, may_fail, ordered
-from ..scopes import certain, conjuncts, exposed
+from ..scopes import certain, exposed
 from .closures import turned
 from .procedures import NOTHING, Index, Match, Names, Procedure, is_built, is_flat, match
 

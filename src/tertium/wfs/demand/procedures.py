@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...model.conditions import And, Atom, Condition, Not, Unify
+from ...model.formulas import conjuncts
 from ...model.logic import APPLY, UNIVERSAL
 from ...model.program import Query, Rule
 from ...model.record import Record, identity, replace, walk
@@ -18,7 +19,7 @@ from ..layers.shapes import values_of
 from ..layers.unifiers import apart, names_in, resolved, unifier
 from ..names import NEGATED
 from ..ordering import UnsafeError, ordered
-from ..scopes import certain, conjuncts, exposed, fresh_name, separated
+from ..scopes import certain, exposed, fresh_name, separated
 
 Names = frozenset[str]
 NOTHING: Names = frozenset()

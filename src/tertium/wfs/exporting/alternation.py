@@ -23,12 +23,13 @@ from ...model.conditions import (
     Or,
 )
 from ...model.errors import InputError
+from ...model.formulas import conjuncts
 from ...model.program import Facts, Module, Rule, Statement, Table, Template
 from ...model.record import replace, walk
 from ...model.terms import Call, Multifield, Term, Variable, variables
 from ..clauses import clause
 from ..names import AUXILIARY
-from ..scopes import atoms, certain, conjuncts
+from ..scopes import atoms, certain
 
 LOW, HIGH, EFFECTS = "wfs CL", "wfs CH", "wfs EF"
 #: The names of the rules that are no part of the program begin so.

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from ...model.actions import Assert
 from ...model.conditions import And, Atom, Condition, Or
+from ...model.errors import InputError
+from ...model.formulas import conjuncts
 from ...model.program import (
     MAIN,
     Facts,
@@ -14,9 +17,8 @@ from ...model.program import (
     Table,
     Template,
 )
-from ...model.record import Record, replace, rewrite
+from ...model.record import Record, replace, rewrite, walk
 from ..names import AUXILIARY, NEGATED, with_neg
-from ..scopes import conjuncts
 from .alternation import DRIVER, INNER, POSSIBLY, UNDEFINED
 
 
@@ -30,6 +32,8 @@ def recovered(program: Program) -> Program:
     for statement in program.statements:
         name = getattr(statement, "name", None) or ""
         if name.startswith(INNER) and type(statement) is Rule:
+            if list(map(type, statement.actions)) != [Assert]:
+                raise _edited(statement)
             body = And(tuple(conjuncts(statement.condition)[1:]))
             inner.setdefault(statement.actions[0].atom.predicate, []).append(body)
         elif not _is_machinery(statement, name):
@@ -41,6 +45,10 @@ def recovered(program: Program) -> Program:
             if name in inner:
                 return rewrite(Or(tuple(inner[name])), change)
             return replace(with_neg(replace(node, predicate=name)), position=node.position)
+        if type(node) is Rule and any(
+            type(part) is Assert and type(part.atom) is not Atom for part in walk(node.actions)
+        ):
+            raise _edited(node)
         if type(node) is Rule and node.module.startswith(DRIVER):
             return replace(node, module=MAIN)
         if type(node) is Facts:
@@ -50,6 +58,11 @@ def recovered(program: Program) -> Program:
     # These names hide themselves.
     auxiliary = frozenset(name for name in program.auxiliary if not name.startswith(AUXILIARY))
     return replace(program, statements=rewrite(tuple(kept), change), auxiliary=auxiliary)
+
+
+def _edited(rule: Rule) -> InputError:
+    message = "this rule does not fit the generated ones around it, so it cannot be translated"
+    return InputError(message, rule.position, rule.name)
 
 
 def _is_machinery(statement: Statement, name: str) -> bool:

@@ -14,9 +14,7 @@ from ....model.conditions import (
     And,
     Atom,
     Condition,
-    Equals,
     Exists,
-    Field,
     Forall,
     Logical,
     Member,
@@ -25,6 +23,7 @@ from ....model.conditions import (
     Test,
     Unify,
 )
+from ....model.formulas import require_few
 from ....model.program import Rule
 from ....model.record import Record, replace, rewrite, walk
 from ....model.terms import Call, Compound, Multifield, Term, Variable, substitute, variables
@@ -71,19 +70,30 @@ def _exposed(condition: Condition) -> set[str]:
     return set(variables(condition)) if type(condition) is Atom else set()
 
 
+def _counts_to(condition: Condition, branch: _Branch) -> bool:
+    """Whether an equation has given a value to the result of an aggregate in `condition`."""
+    parts = walk(condition) if branch.values else ()
+    return any(type(part) is Aggregate and part.result.name in branch.values for part in parts)
+
+
 class _Solver:
     def __init__(self, refuse: Refuse) -> None:
         self._refuse = refuse
 
     def solve(self, condition: Condition, branch: _Branch) -> Iterator[_Branch]:
         match condition:
-            case _ if not _has_equations(condition):
+            case Aggregate(result) if result.name in branch.values:
+                own = Variable(f"{result.name}#found")
+                parts: tuple[Condition, ...] = (replace(condition, result=own), Unify(own, result))
+                yield from self.solve(And(parts), branch)
+            case _ if not _has_equations(condition) and not _counts_to(condition, branch):
                 part = _filled(condition, branch.values)
                 yield _Branch((*branch.parts, part), branch.bound | _exposed(part), branch.values)
             case And(parts):
                 branches = [branch]
                 for part in parts:
                     branches = [after for before in branches for after in self.solve(part, before)]
+                    require_few(len(branches))
                 yield from branches
             case Or(parts):
                 for part in parts:
@@ -141,14 +151,7 @@ def _filled(condition: Condition, values: dict[str, Term]) -> Condition:
     def change(node: Record) -> object:
         if type(node) is Variable and node.name in values:
             return Multifield((values[node.name],)) if node.multi else values[node.name]
-        if (
-            type(node) is Field
-            and node.variable is not None
-            and type(node.variable) is not Variable
-        ):
-            same = Equals(node.variable)
-            return Field(None, tuple([(same, *group) for group in node.alternatives or ((),)]))
-        return node
+        return node._mended()
 
     filled: Condition = rewrite(condition, change) if values else condition
     return filled

@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from ....model.actions import Assert
 from ....model.conditions import And, Atom, Condition, Exists, Member, Not, Or, Test, Unify
+from ....model.formulas import conjuncts
 from ....model.logic import MEMBER, SUBCLASS, VALUE
 from ....model.program import Program, Rule
 from ....model.record import Record, replace, rewrite, walk
@@ -30,7 +31,6 @@ from ..syntax import (
     Production,
     Some,
     conjunction,
-    conjuncts,
 )
 from .foreign import Adoption
 from .presentation import operator

@@ -14,6 +14,7 @@ from itertools import count
 from ....model.actions import Assert
 from ....model.conditions import Atom, Condition, Exists, Member, Not, Or, Test, Unify
 from ....model.errors import InputError
+from ....model.formulas import conjuncts
 from ....model.logic import MEMBER, SUBCLASS, VALUE
 from ....model.program import Program, Rule
 from ....model.record import walk
@@ -24,7 +25,6 @@ from ..builtins import ATTEMPT
 from ..resolution import bound_variables, instance_variables
 from ..rules import rule_of
 from ..strategies import ENTAILMENT, FORWARD_CHAINING
-from ..syntax import conjuncts
 from .abstract import production_of
 from .expressions import ARITHMETIC, COMPARISONS
 from .foreign import Adoption

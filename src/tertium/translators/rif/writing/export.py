@@ -14,6 +14,7 @@ from itertools import count
 from ....model.actions import Assert, Bind, Retract
 from ....model.conditions import And, Atom, Condition, Equals, Field, Logical, Member, Test, Unify
 from ....model.errors import Diagnostic, InputError
+from ....model.formulas import conjuncts
 from ....model.logic import MEMBER, SUBCLASS, VALUE, make_list
 from ....model.program import Command, Facts, Program, Rule, Statement, Table, Template
 from ....model.record import Record, replace, rewrite, walk
@@ -25,7 +26,7 @@ from ..builtins import ATTEMPT
 from ..effects import Effects, helping
 from ..resolution import AUXILIARY, bound_variables
 from ..strategies import BREADTH, ENTAILMENT, FORWARD_CHAINING, address_of
-from ..syntax import MOST_PRIORITY, conjuncts
+from ..syntax import MOST_PRIORITY
 from .expressions import ARITHMETIC, CASTS, COMPARISONS, GUARDS, ON_STRINGS
 
 _PRIMITIVES = {

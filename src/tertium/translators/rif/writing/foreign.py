@@ -8,7 +8,7 @@ alternative a rule, so that a binding stands for one tuple of facts.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import count, product
+from itertools import count
 from typing import Any
 
 from ....model import actions as acts
@@ -16,6 +16,7 @@ from ....model import conditions as conds
 from ....model import logic
 from ....model.conditions import And, Atom, Condition, Exists, Not, Or, Test, Unify
 from ....model.errors import Diagnostic, InputError
+from ....model.formulas import alternatives
 from ....model.program import (
     MAIN,
     Command,
@@ -33,7 +34,7 @@ from ....model.terms import Call, Multifield, String, Sugar, Term, Variable, var
 from .. import steps
 from ..rules import evaluated
 from ..strategies import BREADTH, FORWARD_CHAINING
-from ..syntax import MOST_PRIORITY, MULTI, Rows, conjuncts
+from ..syntax import MOST_PRIORITY, MULTI, Rows
 from .expressions import Expressions, refusal
 
 _IMPLIED_COMMANDS = ("reset", "run", "clear", "exit")
@@ -316,13 +317,3 @@ def _flat(actions: tuple[Term, ...]) -> Iterator[Term]:
             yield from _flat((action.expansion,))
         else:
             yield from _flat(action.body) if type(action) is acts.Block else (action,)
-
-
-def alternatives(condition: Condition) -> list[list[Condition]]:
-    choices = [
-        [a for branch in part.conditions for a in alternatives(branch)]
-        if type(part) is Or
-        else [[part]]
-        for part in conjuncts(condition)
-    ]
-    return [[part for choice in chosen for part in choice] for chosen in product(*choices)]

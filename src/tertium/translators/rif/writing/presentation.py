@@ -65,7 +65,7 @@ def frames_joined(parts: Iterable[Formula]) -> list[list[Formula]]:
     runs: list[list[Formula]] = []
     last: object = None
     for part in parts:
-        is_frame = type(part) is Atom and part.predicate == VALUE
+        is_frame = type(part) is Atom and part.predicate == VALUE and len(part.args) == 3
         subject = (type(part.args[0]), part.args[0]) if is_frame else None
         if subject is None or subject != last:
             runs.append([])
