@@ -67,6 +67,16 @@ def test_code_blocks(page, write, tmp_path):
             run_console(text)
 
 
+def test_no_code_block_is_passed_over():
+    for page, text in MANUAL.items():
+        blocks = BLOCK.findall(text)
+        assert 2 * len(blocks) == len(re.findall("^```", text, re.MULTILINE)), page
+        for kind, title, code in blocks:
+            is_setup = kind == "sh" and re.search("pip install|pytest|python tests/", code)
+            is_run = page in PAGES and (title or kind in ("pycon", "console"))
+            assert is_run or is_setup or kind == "text", f"{page}: {code}"
+
+
 def test_the_readme_lists_every_page():
     linked = set(re.findall(r"\]\((docs/[\w-]+\.md)", (ROOT / "README.md").read_text("utf-8")))
     assert linked == {f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md")}

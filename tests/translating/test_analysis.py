@@ -7,6 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from test_manual import BLOCK, MANUAL
 
 import tertium
 
@@ -121,25 +122,12 @@ def test_the_manual_has_the_registrys_table(cli):
     assert (rows["prolog"]["to"], rows["durable"]["to"]) == (True, False)
 
 
-PLUGIN = """
-from tertium.model.conditions import Atom
-from tertium.model.program import Facts, Program
-from tertium.translators import Format
-
-def read(source, reading):
-    edges = [Atom("edge", tuple(line.split(">"))) for line in source.text.split()]
-    return Program((Facts(tuple(edges)),), "arrows", "well-founded")
-
-ARROWS = Format("arrows", __name__, (".arrows",))
-"""
-
-
 def test_a_package_adds_a_language(write, tmp_path):
-    write("arrows.py", PLUGIN)
+    files = {title: text for _, title, text in BLOCK.findall(MANUAL["docs/translating.md"])}
+    write("arrows.py", files["arrows.py"])
     write("arrows-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: arrows\nVersion: 1\n")
-    entries = (
-        "[tertium.formats]\narrows = arrows:ARROWS\nbroken = arrows:LOST\nswsl = arrows:ARROWS\n"
-    )
+    entries = files["pyproject.toml"].replace("project.entry-points.", "").replace('"', "")
+    entries += "broken = arrows:LOST\nswsl = arrows:ARROWS\n"
     write("arrows-1.dist-info/entry_points.txt", entries)
     path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
 
