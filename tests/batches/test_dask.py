@@ -72,3 +72,15 @@ def test_a_scheduler_that_is_not_there(monkeypatch):
         rules = tertium.loads(RULES, "clips")
         with pytest.raises(tertium.InputError, match="cannot reach a Dask scheduler"):
             list(rules.batch(Table("order", [{"id": 1}]), by="id", scheduler=address))
+
+
+def test_a_scheduler_that_is_lost_in_mid_run(monkeypatch):
+    monkeypatch.setattr("tertium.batching.pools._CONNECT_SECONDS", 1)
+    orders = Table("order", [{"id": n, "size": 1} for n in range(30_000)])
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
+        rules = tertium.loads(RULES, "clips")
+        decisions = rules.batch(orders, by="id", scheduler=cluster.scheduler_address)
+        assert next(decisions).key == 0
+    with pytest.raises(tertium.InputError, match="scheduler was lost"):
+        list(decisions)

@@ -8,8 +8,10 @@ import pickle
 import signal
 import sys
 import threading
-from concurrent.futures import Future, ProcessPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import AbstractContextManager, closing, contextmanager
 from typing import Any, Protocol
 from uuid import uuid4
 
@@ -30,7 +32,7 @@ class Pool(Protocol):
     def size(self) -> int: ...
     def submit(self, chunk: Chunk) -> Any: ...
     def revive(self) -> None: ...
-    def close(self) -> None: ...
+    def in_use(self) -> AbstractContextManager[object]: ...
 
 
 class Processes:
@@ -65,6 +67,9 @@ class Processes:
         self.close()
         self._executor = self._start()
 
+    def in_use(self) -> AbstractContextManager[object]:
+        return closing(self)
+
     def close(self) -> None:
         for process in list((self._executor._processes or {}).values()):
             process.kill()
@@ -95,6 +100,7 @@ class Cluster:
     def __init__(self, job: Job, scheduler: Any) -> None:
         distributed = optional("distributed", "dask")
         self.death: type[BaseException] = distributed.KilledWorker
+        self._losses = (CancelledError, distributed.comm.CommClosedError)
         payload = packed(job, optional("cloudpickle", "dask"))
         self._is_own = not isinstance(scheduler, distributed.Client)
         try:
@@ -120,10 +126,22 @@ class Cluster:
     def revive(self) -> None:
         pass
 
-    def close(self) -> None:
-        self._payload.release()
-        if self._is_own:
-            self._client.close()
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            # Dask cancels the futures, and what a call then raises depends on the moment.
+            if isinstance(error, self._losses) or self._client.status != "running":
+                raise InputError(
+                    f"the Dask scheduler was lost, or cancelled the batch: {error}",
+                    hint="the results that came before this are right",
+                ) from None
+            raise
+        finally:
+            self._payload.release()
+            if self._is_own:
+                self._client.close()
 
 
 def _remote_work(token: str, payload: bytes, chunk: bytes) -> Any:

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from itertools import islice
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
@@ -83,7 +83,7 @@ def digests(
 
     pool: Pool
     pool = Cluster(job, scheduler) if scheduler is not None else Processes(job, workers or 1)
-    with closing(pool):
+    with pool.in_use():
         yield from _in_order(pool, cases.chunks(_size(cases, pool.size())), job.digest)
 
 
