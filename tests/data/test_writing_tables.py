@@ -170,6 +170,34 @@ def test_faults_in_workbooks_name_their_cell(write, cell, message):
         tertium.load(write("p.clp", "(deftemplate t (slot n (type NUMBER)))"), "t.xlsx")
 
 
+@pytest.mark.parametrize("prefix", ["", "x:"])
+@pytest.mark.parametrize(
+    ("cell", "is_computed"),
+    [
+        ('<c s="0" r="B2"><f>1+1</f></c>', False),
+        ('<c r="B2">\n  <f t="shared" si="0"/>\n  <v/>\n</c>', False),
+        ('<c r="B2" t="str"><f>A1</f></c>', False),
+        ('<c r="B2" t="str"><f>""</f><v></v></c>', True),
+        ('<c r="B2"><f t="shared" si="0"/><v>2</v></c>', True),
+    ],
+)
+def test_formulas_as_other_programs_write_them(write, prefix, cell, is_computed):
+    workbook("plain.xlsx", Sheet1=[["id", "n"], [1, 7]])
+    with zipfile.ZipFile("plain.xlsx") as plain, zipfile.ZipFile("t.xlsx", "w") as edited:
+        for name in plain.namelist():
+            text = plain.read(name).decode()
+            if name.endswith("sheet2.xml"):
+                text = re.sub('<c r="B2".*?</c>', cell, text)
+                text = re.sub(r"(</?)(?=\w)", rf"\1{prefix}", text)
+                text = text.replace("xmlns=", "xmlns:x=") if prefix else text
+            edited.writestr(name, text)
+    if is_computed:
+        assert len(tertium.load("t.xlsx").session().facts()) == 1
+    else:
+        with pytest.raises(tertium.InputError, match=r"cell B2: .* never been computed"):
+            tertium.load("t.xlsx")
+
+
 @pytest.mark.parametrize("suffix", ["xlsx", "parquet"])
 def test_damaged_files(session, tmp_path, suffix):
     session.dump(path := tmp_path / f"a.{suffix}")

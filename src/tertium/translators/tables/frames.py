@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from functools import partial
 from typing import IO, Any
@@ -20,9 +21,17 @@ LIBRARIES = {"pandas": "pandas", "polars": "polars", "arrow": "pyarrow"}
 def batches(frame: Any, library: str, label: str, names: tuple[str, ...]) -> Iterator[Batch]:
     parts = {"pandas": _pandas, "polars": _polars, "pyarrow": _arrow}[library](frame)
     start = 0
-    for header, columns in parts:
+    for header, columns in _convertible(parts, label):
         yield Batch(names, header, columns, partial(_place, label, start, header))
         start += len(columns[0]) if columns else 0
+
+
+def _convertible(parts: _Parts, label: str) -> _Parts:
+    try:
+        yield from parts
+    except (ValueError, OverflowError) as error:
+        # Such as a date after the year 9999.
+        raise InputError(f"{label}: a value cannot be read, or it is damaged ({error})") from None
 
 
 def _place(label: str, start: int, header: list[str], row: int, column: int) -> str:
@@ -43,6 +52,10 @@ def _pandas(frame: Any) -> _Parts:
 
 
 def _pandas_column(series: Any) -> list[Any]:
+    if (categories := getattr(series.dtype, "categories", None)) is not None and (
+        categories.dtype.kind == "f"
+    ):
+        series = series.astype(categories.dtype)
     gaps, kind = series.isna(), series.dtype.kind
     cells: list[Any] = series.tolist()
     if kind == "f" and getattr(series.dtype, "itemsize", 8) < 8:
@@ -58,8 +71,19 @@ def _pandas_column(series: Any) -> list[Any]:
 def _polars(frame: Any) -> _Parts:
     frame = frame.collect() if hasattr(frame, "collect") else frame
     for part in frame.iter_slices(ROWS):
-        columns = [(c.to_list(), str(c.dtype) == "Float32") for c in part.get_columns()]
-        yield part.columns, [list(map(_shortest, c)) if narrow else c for c, narrow in columns]
+        columns = [(c.to_list(), c.dtype, "Float32" in str(c.dtype)) for c in part.get_columns()]
+        yield (
+            part.columns,
+            [[_of_polars(x, kind) for x in c] if narrow else c for c, kind, narrow in columns],
+        )
+
+
+def _of_polars(cell: Any, kind: Any) -> Any:
+    if type(cell) is list:
+        return [_of_polars(item, kind.inner) for item in cell]
+    if type(cell) is dict and hasattr(kind, "fields"):
+        return {field.name: _of_polars(cell[field.name], field.dtype) for field in kind.fields}
+    return _shortest(cell) if str(kind) == "Float32" else cell
 
 
 def _arrow(frame: Any) -> _Parts:
@@ -72,8 +96,25 @@ def _arrow(frame: Any) -> _Parts:
             if not name.startswith("__index_level_"):
                 cells = _native(column.to_pylist())
                 header.append(name)
-                columns.append(list(map(_shortest, cells)) if column.type == "float" else cells)
+                if re.search(r"\b(float|map)\b", str(column.type)):
+                    cells = [_of_arrow(cell, column.type) for cell in cells]
+                columns.append(cells)
         yield header, columns
+
+
+def _of_arrow(cell: Any, kind: Any) -> Any:
+    """Arrow gives a map as a list of pairs, and widens a float at any depth."""
+    if cell is None:
+        return None
+    if hasattr(kind, "item_type"):
+        return {key: _of_arrow(item, kind.item_type) for key, item in cell}
+    if hasattr(kind, "index_type"):
+        return _of_arrow(cell, kind.value_type)
+    if type(cell) is list and hasattr(kind, "value_type"):
+        return [_of_arrow(item, kind.value_type) for item in cell]
+    if type(cell) is dict and kind.num_fields == len(cell):
+        return {name: _of_arrow(item, kind.field(name).type) for name, item in cell.items()}
+    return _shortest(cell) if kind == "float" else cell
 
 
 def _shortest(number: Any) -> Any:
@@ -99,7 +140,10 @@ def _unboxed(cell: Any) -> Any:
         return boxed.to_pydatetime(warn=False)
     if isinstance(cell, timedelta):
         return boxed.to_pytimedelta()
-    return cell.tolist() if hasattr(cell, "tolist") else cell
+    value = cell.tolist() if hasattr(cell, "tolist") else cell
+    if getattr(cell, "dtype", None) == "float32" and cell.ndim <= 1:
+        return list(map(_shortest, value)) if cell.ndim else _shortest(value)
+    return value
 
 
 def parquet_batches(file: IO[bytes], label: str, names: tuple[str, ...]) -> Iterator[Batch]:
@@ -123,6 +167,13 @@ def frame_of(sheet: Sheet, library: str) -> Any:
         raise InputError(f"there are no frames of {library}", hint=hint)
     module = optional(LIBRARIES[library], library)
     columns = {name: [plain(row[i]) for row in sheet.rows] for i, name in enumerate(sheet.header)}
+    try:
+        return _frame(module, library, columns)
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{library} cannot hold a value of {sheet.name}: {error}") from None
+
+
+def _frame(module: Any, library: str, columns: dict[str, list[Any]]) -> Any:
     if library == "pandas":
         series = {
             name: module.Series(cells, dtype="Int64" if _has_gaps_in_integers(cells) else None)
@@ -151,9 +202,17 @@ def _of_one_type(cells: list[Any]) -> list[Any]:
         numbers = [None if cell is None else Decimal(str(cell)) for cell in cells]
         if _fit_38_digits([number for number in numbers if number is not None]):
             return numbers
-    elif len(kinds) <= 1 and dict not in kinds:
+    elif len(kinds) <= 1 and dict not in kinds and not _loses_zones(given):
         return cells
     return [None if cell is None else as_text(cell) for cell in cells]
+
+
+def _loses_zones(cells: list[Any]) -> bool:
+    """Arrow has no zone for a time of day, and one for all of a column's datetimes or for none."""
+    if not cells or not isinstance(cells[0], datetime | time):
+        return False
+    zoned = sum(cell.tzinfo is not None for cell in cells)
+    return zoned > 0 and (zoned < len(cells) or isinstance(cells[0], time))
 
 
 def _fit_38_digits(numbers: list[Decimal]) -> bool:

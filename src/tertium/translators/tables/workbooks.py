@@ -20,9 +20,14 @@ from .results import Sheet
 from .shapes import Shapes
 
 _MOST_ROWS, _MOST_CHARACTERS, _MOST_DIGITS, _LONGEST_TITLE = 1_048_576, 32_767, 15, 31
+_FORMULA = re.compile(rb"[<:]f[\s/>]")
+# Some writers prefix each element, or indent them. A formula that gives text may give none.
 _UNCOMPUTED = re.compile(
-    rb'<c r="([A-Z]+[0-9]+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+    rb"""<((?:\w+:)?)c((?:\s[^<>]*)?)>\s*<\1f(?:\s[^<>]*)?(?:/>|>[^<]*</\1f>)\s*
+    (<\1v\s*/>|<\1v></\1v>)?\s*</\1c>""",
+    re.VERBOSE,
 )
+_ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*["'](.*?)["']""")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
@@ -81,12 +86,15 @@ def _check_computed(book: Any, sheet: Any, label: str) -> None:
     with book._archive.open(sheet._worksheet_path) as part:
         tail = b""
         while data := part.read(1 << 20):
-            if b"</f>" in tail + data and (found := _UNCOMPUTED.search(tail + data)):
-                raise InputError(
-                    f"{label}, sheet {sheet.title}, cell {found[1].decode()}: "
-                    "this formula has never been computed",
-                    hint="open the workbook in a spreadsheet program and save it",
-                )
+            text = tail + data
+            for found in _UNCOMPUTED.finditer(text) if _FORMULA.search(text) else ():
+                cell = dict(_ATTRIBUTE.findall(found[2].decode()))
+                if not (found[3] and cell.get("t") == "str"):
+                    raise InputError(
+                        f"{label}, sheet {sheet.title}, cell {cell.get('r', '?')}: "
+                        "this formula has never been computed",
+                        hint="open the workbook in a spreadsheet program and save it",
+                    )
             tail = data[-10_000:]
 
 
