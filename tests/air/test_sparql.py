@@ -26,6 +26,8 @@ QUERIES = [
     "SELECT ?s { ?s :name ?n OPTIONAL { ?s :age ?a } FILTER(?a < 10 || LANG(?n) = 'en') }",
     "SELECT ?s { ?s :name ?n FILTER(REGEX(?n, '^a', 'i') || SUBSTR(?n, 2, 1) IN ('o')) }",
     "SELECT ?s ?b { ?s :age ?a BIND(-?a * 3 + 1 AS ?b) FILTER(?a NOT IN ()) }",
+    "SELECT ?s ?b { ?s :name ?n OPTIONAL { ?s :age ?a } BIND(?a + 1 AS ?b) }",
+    "SELECT ?s (STRLEN(?o) AS ?size) { ?s ?p ?o }",
     "SELECT ?s ?o { VALUES ?s { :a :d } ?s :knows ?o FILTER(isIRI(?o)) }",
     "SELECT ?s ?missing { { SELECT ?s { ?s :knows ?o } } ?s :age ?o }",
 ]
@@ -97,6 +99,27 @@ def test_star_and_ask(write):
 
     assert answers("SELECT * { ?who :nick ?nick }") == [("c", EX + "c")]
     assert (answers("ASK { :a :age 30 }"), answers("ASK { :a :age 31 }")) == ([()], [])
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        # The first three are the examples of SPARQL 1.1, section 17.4.3.15.
+        ('REPLACE("abcd", "b", "Z")', "aZcd"),
+        ('REPLACE("abab", "B", "Z", "i")', "aZaZ"),
+        ('REPLACE("abab", "B.", "Z", "i")', "aZb"),
+        ('REPLACE("aaaa", "(a)", "$1-", "s")', "a-a-a-a-"),
+        ('LANG(REPLACE("ab"@en, "a", "b"))', "en"),
+        ('REPLACE(REPLACE("ab", "A", "b", "i"), "B", "c", "i")', "cc"),
+        ('REGEX("e", "[a-z-[aeiou]]")', False),
+        ('REGEX("ab", "a b", "x")', True),
+        ('REGEX("a", "(") || true', True),
+        ('REPLACE("a", "b*", "c")', None),
+    ],
+)
+def test_regular_expressions_are_those_of_xpath(expression, expected):
+    rules = tertium.loads(f"SELECT ?x {{ BIND({expression} AS ?x) }}", "sparql")
+    assert [fact.args for fact in finish(rules).facts("answer")] == [(expected,)]
 
 
 def test_query_sees_the_whole_closure(write, cli):

@@ -84,6 +84,7 @@ BACKTRACKING = {
     "jess": f'(defrule r => (regexp "{PATTERN}" "{TEXT}"))',
     "n3": "@prefix string: <http://www.w3.org/2000/10/swap/string#> ."
     f'<a:s> <a:p> "{TEXT}". {{ ?s <a:p> ?t. ?t string:matches "{PATTERN}" }} => {{ ?s a <a:C> }}.',
+    "sparql": f'ASK {{ FILTER(REGEX("{TEXT}", "{PATTERN}")) }}',
     "rifps": "Document(Prefix(pred <http://www.w3.org/2007/rif-builtin-predicate#>) Group("
     f'_p("{TEXT}") Forall ?t (_q(?t) :- And(_p(?t) External(pred:matches(?t "{PATTERN}"))))))',
 }

@@ -192,7 +192,11 @@ class _Translation:
         relation = self._relation((*inner.names, name), inner.optional | {name})
         asked = self._expression(part.expr, inner.names)
         values = call("objects", self._surroundings, standard("sparql:value"), asked)
-        self._rule(relation.atom(), inner.atom(), Member(Variable(name), values))
+        valued = self._relation(relation.names, inner.optional)
+        self._rule(valued.atom(), inner.atom(), Member(Variable(name), values))
+        self._rule(relation.atom(), valued.atom())
+        # An expression that fails keeps its row, with the variable unbound.
+        self._rule(relation.atom([name]), inner.atom(), Not(valued.atom()))
         return relation
 
     def _on_join(self, part: Any) -> _Relation:
