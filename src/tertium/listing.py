@@ -36,6 +36,10 @@ def text(session: Session, goals: Sequence[Condition], format: str | None, deriv
         from .exporting import text_of
 
         return text_of(session, groups, goals, format)
+    if may_hold_objects(session):
+        from .rules.cells import opened
+
+        groups = [(name, truth, [opened(r, tuple) for r in rows]) for name, truth, rows in groups]
     if language and language.held:
         groups, warning = language.function("held")(groups)
         if warning:
@@ -45,6 +49,10 @@ def text(session: Session, goals: Sequence[Condition], format: str | None, deriv
         for goal in filter(matches_no_conclusion, goals):
             shown += answer_lines(session._answers(goal))
     return shown
+
+
+def may_hold_objects(session: Session) -> bool:
+    return "python" in session._engine.state or session._reading.earlier.language is None
 
 
 def check_format(name: str) -> None:

@@ -60,3 +60,8 @@ def test_no_time_zone_is_lost(library):
 def test_text_that_is_no_unicode_is_refused(library):
     with pytest.raises(tertium.InputError, match="cannot hold a value of p"):
         written(["\ud800"], library)
+
+
+def test_an_object_is_printed_as_pairs(cli, write):
+    done = cli("run", write("sale.jsonl", '{"shop": {"name": "kiosk", "at": {"floor": 2}}}'))
+    assert done.stdout == "sale(shop->[[at,[[floor,2]]],[name,kiosk]]).\n"

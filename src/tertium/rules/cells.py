@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -40,12 +41,12 @@ def _reader_of(kind: Kind) -> tuple[Template, TableReader]:
     return template, TableReader(Program((template,)), nested)
 
 
-def opened(value: Any) -> Any:
-    """A row or a value, with a dict for each object in it."""
+def opened(value: Any, as_object: Callable[[Any], Any] = dict) -> Any:
+    """A row or a value, with each object in it made from the pairs of its fields."""
     if type(value) is dict:
-        return {name: opened(item) for name, item in value.items()}
+        return {name: opened(item, as_object) for name, item in value.items()}
     if (items := as_tuple(value)) is None:
         return value
     if items and items[0] is RECORD:
-        return dict(zip(opened(items[2]), opened(items[3]), strict=True))
-    return tuple(map(opened, items))
+        return as_object(zip(opened(items[2]), opened(items[3], as_object), strict=True))
+    return tuple([opened(item, as_object) for item in items])
