@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, product
 from math import prod
 from typing import Any, TypeVar
@@ -64,18 +64,18 @@ def alternatives(condition: Any) -> list[list[Any]]:
     return [list(chain(*chosen)) for chosen in combinations(choices)]
 
 
-def exposed(condition: Any) -> set[str]:
+def exposed(condition: Any, names: Callable[[Any], Iterable[str]] = variables) -> set[str]:
     """The variables of `condition` that the conditions after it can see."""
     match condition:
         case And(parts) | Or(parts):
-            return set().union(*map(exposed, parts))
+            return set().union(*[exposed(part, names) for part in parts])
         case Logical(inner):
-            return exposed(inner)
+            return exposed(inner, names)
         case Aggregate():
             return {condition.result.name}
         case Not() | Exists() | Forall():
             return set()
-    return set(variables(condition))
+    return set(names(condition))
 
 
 class NotReifiable(Exception):

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..model import formulas
 from ..model.actions import Bind, ForEach
 from ..model.conditions import (
     Aggregate,
@@ -122,17 +123,7 @@ def pattern_variables(pattern: Term) -> tuple[set[str], set[str]]:
 
 
 def exposed(condition: Condition) -> set[str]:
-    """The variables of `condition` that the conditions after it can see."""
-    match condition:
-        case And(parts) | Or(parts):
-            return set().union(*map(exposed, parts))
-        case Logical(inner):
-            return exposed(inner)
-        case Aggregate():
-            return {condition.result.name}
-        case Not() | Exists() | Forall():
-            return set()
-    return names_in(condition)
+    return formulas.exposed(condition, names_in)
 
 
 def certain(condition: Condition) -> set[str]:

@@ -20,7 +20,6 @@ from ....model.source import Position, Source
 from ....model.terms import Call, Compound, InstanceName, Iri, String, Sugar, Value, Variable
 
 _TITLE = " Names that stand for others. Tertium restores them when it reads this file."
-HEADING = f";;;{_TITLE}"
 #: A function whose name begins so is written out in the text, and is a primitive in the model.
 PRIMITIVE = "primitive "
 _FRAMES = {logic.MEMBER: "member of", logic.SUBCLASS: "subclass of", logic.VALUE: "has value"}
