@@ -20,6 +20,10 @@ def test_an_option_of_the_wrong_type_is_an_input_error(option, value):
         lambda session: session.add_sensor(["p"], len),
         lambda session: session.add_sensor("q", len, None),
         lambda session: session.add_effector(["p"], len),
+        lambda session: session.frame("p", library=["pandas"]),
+        lambda session: session.save("a\0"),
+        lambda _: tertium.loads("p.", "swsl").restore("a\0"),
+        lambda _: tertium.loads("(defrule r =>)", "clips").session().handle(2**70),
     ],
 )
 def test_an_argument_of_the_wrong_type_is_an_input_error(call):
@@ -29,3 +33,8 @@ def test_an_argument_of_the_wrong_type_is_an_input_error(call):
 
 def test_a_limit_beyond_any_count_is_no_limit():
     assert tertium.loads("(defrule r =>)", "clips").session().run(2**70).firings == 1
+
+
+def test_a_python_file_is_refused_by_name(write):
+    with pytest.raises(tertium.InputError, match="a Python file is not read as rules"):
+        tertium.load(write("rules.py", '"""Rules."""\nimport tertium\n'))

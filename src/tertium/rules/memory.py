@@ -314,7 +314,11 @@ class Memory:
         if isinstance(item, Handle) and item._session is not self.session:
             item = _handle_in(self.session, *item.__reduce__()[1][1:])
         elif type(item) is int:
-            address = self.session._engine.address(item) if self.is_production else None
+            address = (
+                self.session._engine.address(item)
+                if self.is_production and abs(item) < 2**63
+                else None
+            )
             if address is None or (found := self.session._engine._fact(address)) is None:
                 raise InputError(f"there is no fact with the index {item}")
             return self.handle_at(self._kinds.get(found[0]) or kind_of(found[0]), address)

@@ -68,4 +68,6 @@ def _header(name: str, line: bytes) -> tuple[int, str]:
 def _checked(path: object) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path, not {type(path).__name__}")
-    return os.fsdecode(path)
+    if "\0" in (name := os.fsdecode(path)):
+        raise InputError(f"a path cannot hold a null character, as {name!r} does")
+    return name

@@ -42,6 +42,9 @@ def detect(source: Source) -> Format:
         rows = [row for row in FORMATS.values() if suffix in row.suffixes]
     if len(rows) == 1:
         return rows[0]
+    if not rows and suffix == ".py":
+        hint = "run it with Python, or import it and give its rules to tertium.load"
+        raise InputError(f"{source.name}: a Python file is not read as rules", hint=hint)
     sample = source.text[:_SAMPLE]
     if not rows:
         start = re.sub(r"\A(?:\s+|(?:;|//|#|%)[^\n]*|/\*.*?\*/)*", "", sample, flags=re.DOTALL)

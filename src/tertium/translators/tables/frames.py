@@ -162,7 +162,7 @@ def write_parquet(sheet: Sheet) -> bytes:
 
 
 def frame_of(sheet: Sheet, library: str) -> Any:
-    if library not in LIBRARIES:
+    if not isinstance(library, str) or library not in LIBRARIES:
         hint = near_spelling(str(library), LIBRARIES) or f"choose from {', '.join(LIBRARIES)}"
         raise InputError(f"there are no frames of {library}", hint=hint)
     module = optional(LIBRARIES[library], library)
