@@ -115,9 +115,19 @@ def test_star_and_ask(write):
         ('REGEX("ab", "a b", "x")', True),
         ('REGEX("a", "(") || true', True),
         ('REPLACE("a", "b*", "c")', None),
+        ('SUBSTR("foobar", 4, 1)', "b"),
+        ('SUBSTR("foobar", 0, 2)', "f"),
+        ('SUBSTR("foobar", 0)', "foobar"),
+        ("1/0 && false", False),
+        ("?unbound && true && false", False),
+        ("?unbound && true", None),
+        ("true && 1 && 2 > 1", True),
+        (f"<{rdflib.XSD.integer}>(-2.7)", -2),
+        (f'<{rdflib.XSD.integer}>("12")', 12),
+        (f'<{rdflib.XSD.integer}>("2.7")', None),
     ],
 )
-def test_regular_expressions_are_those_of_xpath(expression, expected):
+def test_operators_follow_the_recommendation(expression, expected):
     rules = tertium.loads(f"SELECT ?x {{ BIND({expression} AS ?x) }}", "sparql")
     assert [fact.args for fact in finish(rules).facts("answer")] == [(expected,)]
 

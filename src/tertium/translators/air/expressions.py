@@ -7,9 +7,8 @@ from typing import Any
 
 from rdflib import BNode, Literal, URIRef, Variable
 from rdflib.plugins.sparql import prepareQuery
-from rdflib.plugins.sparql.algebra import traverse
-from rdflib.plugins.sparql.operators import EBV, string
-from rdflib.plugins.sparql.parserutils import CompValue, Expr, value
+from rdflib.plugins.sparql.operators import EBV
+from rdflib.plugins.sparql.parserutils import CompValue, value
 from rdflib.plugins.sparql.sparql import FrozenBindings, QueryContext, SPARQLError
 from rdflib.term import Identifier
 
@@ -19,8 +18,7 @@ from ...model.terms import Iri, Value
 from .. import xsd
 from ..rdf.terms import Terms, is_blank
 from ..rdf.writing import SYMBOLS, resource
-from ..xpath import UNFIT
-from ..xpath.text import matches, replace
+from .operators import corrected
 
 _UNARY = {"UnaryNot": "!", "UnaryMinus": "-", "UnaryPlus": "+"}
 _CONNECTIVES = {"ConditionalAndExpression": "&&", "ConditionalOrExpression": "||"}
@@ -99,29 +97,8 @@ def _prepared(expression: str) -> Any:
         spelt(query.algebra.p.p.expr)
     except Exception:
         raise ActionError(f"this is no SPARQL expression: {expression}") from None
-    query.algebra.p.p["expr"] = traverse(query.algebra.p.p.expr, visitPost=_with_xpath_regexes)
+    query.algebra.p.p["expr"] = corrected(query.algebra.p.p.expr)
     return query
-
-
-def _with_xpath_regexes(part: Any) -> Any:
-    """rdflib's are in Python's dialect and untimed, and its REPLACE misplaces the flags."""
-    if isinstance(part, Expr) and part.name in ("Builtin_REGEX", "Builtin_REPLACE"):
-        return Expr(part.name, _apply_regex, **part)
-    return None
-
-
-def _apply_regex(call: Any, _: Any) -> Literal:
-    is_test = call.name == "Builtin_REGEX"
-    subject = string(call.text if is_test else call.arg)
-    pattern = str(string(call.pattern))
-    flags = "" if call.flags is None else str(string(call.flags))
-    try:
-        if is_test:
-            return Literal(matches(str(subject), pattern, flags))
-        result = replace(str(subject), pattern, str(string(call.replacement)), flags)
-    except UNFIT:
-        raise SPARQLError from None
-    return Literal(str(result), lang=subject.language, datatype=subject.datatype)
 
 
 def as_rdflib(term: Value) -> Identifier | None:
