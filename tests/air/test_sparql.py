@@ -123,6 +123,8 @@ def test_star_and_ask(write):
         ("?unbound && true", None),
         ("true && 1 && 2 > 1", True),
         (f"<{rdflib.XSD.integer}>(-2.7)", -2),
+        (f"<{rdflib.XSD.double}>(<{rdflib.XSD.integer}>(2.7))", 2.0),
+        (f"<{rdflib.XSD.integer}>()", None),
         (f'<{rdflib.XSD.integer}>("12")', 12),
         (f'<{rdflib.XSD.integer}>("2.7")', None),
     ],
@@ -130,6 +132,17 @@ def test_star_and_ask(write):
 def test_operators_follow_the_recommendation(expression, expected):
     rules = tertium.loads(f"SELECT ?x {{ BIND({expression} AS ?x) }}", "sparql")
     assert [fact.args for fact in finish(rules).facts("answer")] == [(expected,)]
+
+
+def test_nested_casts_evaluate_their_operand_once(monkeypatch):
+    from tertium.translators.air import operators
+
+    calls = []
+    monkeypatch.setattr(operators, "matches", lambda *args: calls.append(args) or True)
+    expression = f"<{rdflib.XSD.boolean}>(" * 3 + 'REGEX("once", "o")' + ")" * 3
+    rules = tertium.loads(f"SELECT ?x {{ BIND({expression} AS ?x) }}", "sparql")
+    assert [fact.args for fact in finish(rules).facts("answer")] == [(True,)]
+    assert calls == [("once", "o")]
 
 
 def test_query_sees_the_whole_closure(write, cli):

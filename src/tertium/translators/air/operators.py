@@ -75,10 +75,11 @@ def _conjunction(call: Any) -> Literal:
 
 def _function(call: Any) -> Any:
     """A cast to an integer cuts off the fraction."""
-    match call.expr:
+    # Each look at a field evaluates it, and rdflib's casts look several times.
+    match args := call.expr:
         case [Literal(value=float() | Decimal() as number)] if call.iri == XSD.integer:
             return Literal(int(number))
-    return Function(call, call.ctx)
+    return Function(Expr(call.name, iri=call.iri, expr=args), call.ctx)
 
 
 _OPERATORS: dict[str, Callable[[Any], Any]] = {
