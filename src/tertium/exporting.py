@@ -77,8 +77,8 @@ def frame_of(session: Session, predicate: str | type, library: str, derived: boo
 
 
 def exported(session: Session, groups: Iterable[Group]) -> list[Group]:
-    """In the order of the predicates' names, with the objects inside Python's facts as dicts."""
-    found = sorted([group for group in groups if group[2]], key=lambda group: group[0])
+    """Those that have rows, with the objects inside Python's facts as dicts."""
+    found = [group for group in groups if group[2]]
     if not listing.may_hold_objects(session):
         return found
     from .rules.cells import opened

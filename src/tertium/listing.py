@@ -37,9 +37,9 @@ def text(session: Session, goals: Sequence[Condition], format: str | None, deriv
 
         return text_of(session, groups, goals, format)
     if may_hold_objects(session):
-        from .rules.cells import opened
+        from .rules.cells import as_pairs
 
-        groups = [(name, truth, [opened(r, tuple) for r in rows]) for name, truth, rows in groups]
+        groups = [(name, truth, list(map(as_pairs, rows))) for name, truth, rows in groups]
     if language and language.held:
         groups, warning = language.function("held")(groups)
         if warning:

@@ -1,6 +1,7 @@
 """The types of Arrow, pandas and polars that Python has no equal for."""
 
 import json
+from collections import namedtuple
 from datetime import datetime, time, timezone
 
 import pytest
@@ -65,3 +66,10 @@ def test_text_that_is_no_unicode_is_refused(library):
 def test_an_object_is_printed_as_pairs(cli, write):
     done = cli("run", write("sale.jsonl", '{"shop": {"name": "kiosk", "at": {"floor": 2}}}'))
     assert done.stdout == "sale(shop->[[at,[[floor,2]]],[name,kiosk]]).\n"
+
+
+def test_a_list_is_printed_alike_beside_objects():
+    session = tertium.loads("p([a,[b]]).", "swsl").session()
+    before = session.dumps("clips")
+    assert session.facts(namedtuple("Other", "n")) == []
+    assert session.dumps("clips") == before

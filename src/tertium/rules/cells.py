@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import lru_cache
+from operator import is_
 from typing import Any
 
 from ..model.errors import InputError
@@ -41,12 +41,24 @@ def _reader_of(kind: Kind) -> tuple[Template, TableReader]:
     return template, TableReader(Program((template,)), nested)
 
 
-def opened(value: Any, as_object: Callable[[Any], Any] = dict) -> Any:
-    """A row or a value, with each object in it made from the pairs of its fields."""
+def opened(value: Any) -> Any:
+    """A row or a value, with a dict for each object in it."""
     if type(value) is dict:
-        return {name: opened(item, as_object) for name, item in value.items()}
+        return {name: opened(item) for name, item in value.items()}
     if (items := as_tuple(value)) is None:
         return value
     if items and items[0] is RECORD:
-        return as_object(zip(opened(items[2]), opened(items[3], as_object), strict=True))
-    return tuple([opened(item, as_object) for item in items])
+        return dict(zip(opened(items[2]), opened(items[3]), strict=True))
+    return tuple(map(opened, items))
+
+
+def as_pairs(value: Any) -> Any:
+    """For printing: each object as the pairs of its fields, and every other value as it is."""
+    if type(value) is dict:
+        return {name: as_pairs(item) for name, item in value.items()}
+    if not (items := as_tuple(value)):
+        return value
+    if items[0] is RECORD:
+        return tuple(zip(opened(items[2]), map(as_pairs, as_tuple(items[3]) or ()), strict=True))
+    shown = tuple(map(as_pairs, items))
+    return value if all(map(is_, shown, items)) else shown
