@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from functools import partial
@@ -15,6 +15,7 @@ from .batches import ROWS, Batch, optional
 from .cells import as_text, plain
 from .results import Sheet
 
+_Conversion = Callable[[Any], Any]
 LIBRARIES = {"pandas": "pandas", "polars": "polars", "arrow": "pyarrow"}
 
 
@@ -71,19 +72,20 @@ def _pandas_column(series: Any) -> list[Any]:
 def _polars(frame: Any) -> _Parts:
     frame = frame.collect() if hasattr(frame, "collect") else frame
     for part in frame.iter_slices(ROWS):
-        columns = [(c.to_list(), c.dtype, "Float32" in str(c.dtype)) for c in part.get_columns()]
-        yield (
-            part.columns,
-            [[_of_polars(x, kind) for x in c] if narrow else c for c, kind, narrow in columns],
-        )
+        yield part.columns, list(map(_polars_column, part.get_columns()))
 
 
-def _of_polars(cell: Any, kind: Any) -> Any:
-    if type(cell) is list:
-        return [_of_polars(item, kind.inner) for item in cell]
-    if type(cell) is dict and hasattr(kind, "fields"):
-        return {field.name: _of_polars(cell[field.name], field.dtype) for field in kind.fields}
-    return _shortest(cell) if str(kind) == "Float32" else cell
+def _polars_column(column: Any) -> list[Any]:
+    cells: list[Any] = column.to_list()
+    return list(map(_of_polars(column.dtype), cells)) if "Float32" in str(column.dtype) else cells
+
+
+def _of_polars(kind: Any) -> _Conversion:
+    if hasattr(kind, "inner"):
+        return _of_items(_of_polars(kind.inner))
+    if hasattr(kind, "fields"):
+        return _of_fields({field.name: _of_polars(field.dtype) for field in kind.fields})
+    return _shortest if str(kind) == "Float32" else _same
 
 
 def _arrow(frame: Any) -> _Parts:
@@ -97,24 +99,40 @@ def _arrow(frame: Any) -> _Parts:
                 cells = _native(column.to_pylist())
                 header.append(name)
                 if re.search(r"\b(float|map)\b", str(column.type)):
-                    cells = [_of_arrow(cell, column.type) for cell in cells]
+                    cells = list(map(_of_arrow(column.type), cells))
                 columns.append(cells)
         yield header, columns
 
 
-def _of_arrow(cell: Any, kind: Any) -> Any:
+def _of_arrow(kind: Any) -> _Conversion:
     """Arrow gives a map as a list of pairs, and widens a float at any depth."""
-    if cell is None:
-        return None
     if hasattr(kind, "item_type"):
-        return {key: _of_arrow(item, kind.item_type) for key, item in cell}
+        convert = _of_arrow(kind.item_type)
+        return lambda cell: None if cell is None else {key: convert(item) for key, item in cell}
     if hasattr(kind, "index_type"):
-        return _of_arrow(cell, kind.value_type)
-    if type(cell) is list and hasattr(kind, "value_type"):
-        return [_of_arrow(item, kind.value_type) for item in cell]
-    if type(cell) is dict and kind.num_fields == len(cell):
-        return {name: _of_arrow(item, kind.field(name).type) for name, item in cell.items()}
-    return _shortest(cell) if kind == "float" else cell
+        return _of_arrow(kind.value_type)
+    if hasattr(kind, "value_type"):
+        return _of_items(_of_arrow(kind.value_type))
+    if kind.num_fields:
+        return _of_fields({field.name: _of_arrow(field.type) for field in kind})
+    return _shortest if kind == "float" else _same
+
+
+def _of_items(convert: _Conversion) -> _Conversion:
+    return lambda cell: list(map(convert, cell)) if type(cell) is list else cell
+
+
+def _of_fields(conversions: dict[str, _Conversion]) -> _Conversion:
+    def convert(cell: Any) -> Any:
+        if type(cell) is not dict:
+            return cell
+        return {name: conversions.get(name, _same)(item) for name, item in cell.items()}
+
+    return convert
+
+
+def _same(cell: Any) -> Any:
+    return cell
 
 
 def _shortest(number: Any) -> Any:
