@@ -22,6 +22,7 @@ def test_an_option_of_the_wrong_type_is_an_input_error(option, value):
         lambda session: session.add_effector(["p"], len),
         lambda session: session.frame("p", library=["pandas"]),
         lambda session: session.save("a\0"),
+        lambda session: session.dump("a\0.csv"),
         lambda _: tertium.loads("p.", "swsl").restore("a\0"),
         lambda _: tertium.loads("(defrule r =>)", "clips").session().handle(2**70),
     ],

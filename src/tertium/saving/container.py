@@ -8,7 +8,7 @@ import os
 import re
 from typing import Any
 
-from ..files import write_atomically
+from ..files import path_name, write_atomically
 from ..model.errors import InputError
 
 VERSION = 1
@@ -25,11 +25,11 @@ def pack(document: dict[str, Any]) -> bytes:
 
 
 def write(path: str | os.PathLike[str], document: dict[str, Any]) -> None:
-    write_atomically(_checked(path), pack(document))
+    write_atomically(path, pack(document))
 
 
 def read(path: str | os.PathLike[str]) -> Any:
-    name = _checked(path)
+    name = path_name(path)
     try:
         with open(name, "rb") as file:
             length, checksum = _header(name, file.readline(_LONGEST_HEADER))
@@ -63,11 +63,3 @@ def _header(name: str, line: bytes) -> tuple[int, str]:
         raise InputError(f"{name} is cut short in its first line")
     hint = "it was copied as text, which changed its line ends" if b"\r" in line else None
     raise InputError(f"{name} is damaged in its first line", hint=hint)
-
-
-def _checked(path: object) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected a path, not {type(path).__name__}")
-    if "\0" in (name := os.fsdecode(path)):
-        raise InputError(f"a path cannot hold a null character, as {name!r} does")
-    return name
