@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from ...model import logic
 from ...model.conditions import Aggregate, And, Atom, Member, Not, Or, Test, Unify
 from ...model.errors import Diagnostic
+from ...model.formulas import exposed
 from ...model.program import Program
 from ...model.record import replace, rewrite, walk
 from ...model.terms import Call, Compound, String, Term, Variable
@@ -21,7 +22,7 @@ from ..clausal.clauses import (
     variable_names,
 )
 from ..clausal.names import AUXILIARY, NEGATED, Verbatim, symbol_text
-from ..clausal.negation import Negations, exposed
+from ..clausal.negation import Negations
 from ..clausal.spelling import Writer, double_quoted, rule_text
 from ..swsl.expressible import Unwritable
 from .terms import TUPLE

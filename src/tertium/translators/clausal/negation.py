@@ -8,21 +8,12 @@ from itertools import count
 from typing import Any
 
 from ...model.conditions import Aggregate, And, Atom, Member, Not, Or, Test, Unify
-from ...model.formulas import alternatives, conjunction
+from ...model.formulas import alternatives, conjunction, exposed
 from ...model.program import Statement
 from ...model.record import identity, replace, walk
 from ...model.terms import Variable, variables
 from .clauses import Clause, Clauses, Key, conjuncts, key_of
 from .names import AUXILIARY
-
-
-def exposed(part: Any) -> set[str]:
-    """The variables of `part` that the rest of its clause can see."""
-    if type(part) in (And, Or):
-        return set().union(*map(exposed, part.conditions))
-    if type(part) is Aggregate:
-        return {part.result.name}
-    return set() if type(part) is Not else set(variables(part))
 
 
 class Negations:

@@ -9,11 +9,11 @@ from typing import Any, ClassVar
 
 from ...model import logic
 from ...model.conditions import Aggregate, And, Atom, Member, Not, Or, Test, Unify
+from ...model.formulas import exposed
 from ...model.program import Program
 from ...model.terms import Call, Compound, String, Term, Variable, variables
 from ..clausal.clauses import Clause, Clauses, conjuncts, variable_names
 from ..clausal.names import NEGATED, Verbatim, symbol_text
-from ..clausal.negation import exposed
 from ..clausal.spelling import Writer, double_quoted
 from ..swsl.expressible import Unwritable
 from .reader import FUNCTIONS, RESERVED, TYPES
