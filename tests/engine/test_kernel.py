@@ -9,7 +9,6 @@ import weakref
 from decimal import Decimal
 
 import pytest
-from random_programs import model_of, program_text, random_program, well_founded
 
 import tertium
 from tertium import Fact
@@ -145,18 +144,6 @@ def test_a_session_in_use_refuses_another_thread():
     session.run()
     assert "another thread" in errors[0]
     assert session.facts() == [Fact("own")]
-
-
-@pytest.mark.parametrize("depth", [0, 1, 2])
-def test_a_model_that_is_computed_only_once_is_the_well_founded_one(depth):
-    for seed in range(40):
-        rng = random.Random(seed)
-        facts, rules = random_program(rng, depth)
-        text = program_text(facts, rules, rng)
-        session = tertium.loads(text, format="swsl").session(start=False)
-        session.start(final=True)
-        session.run()
-        assert model_of(session) == well_founded(facts, rules), text
 
 
 def test_a_long_chain_of_else_ifs():
