@@ -65,3 +65,20 @@ def test_a_table_holds_no_variable_at_any_depth():
     document["statements"][0]["facts"] = [table]
     with pytest.raises(InputError, match="hold only values"):
         tertium.loads(json.dumps(document), "json")
+
+
+@pytest.mark.parametrize("predicate", ["()", "${}"])
+def test_a_hilog_atom_needs_its_term(predicate):
+    document = json.loads(tertium.loads("p :- q.", "swsl").dumps("json"))
+    document["statements"][0]["condition"] = {"type": "Atom", "predicate": predicate}
+    with pytest.raises(InputError, match="needs a first argument"):
+        tertium.loads(json.dumps(document), "json")
+
+
+def test_an_action_that_rif_lacks_is_refused():
+    text = "Document(Group(Forall ?x (If _p(?x) Then Do(Retract(_p(?x))))))"
+    document = json.loads(tertium.loads(text, "rifps").dumps("json"))
+    (rule,) = [each for each in document["statements"] if each["type"] == "Rule"]
+    rule["actions"] = [{"type": "Variable", "name": "x"}]
+    with pytest.raises(InputError, match="no counterpart of an action"):
+        tertium.loads(json.dumps(document), "json").dumps("rifps")

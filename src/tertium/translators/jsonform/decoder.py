@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...model.errors import InputError, near_spelling
+from ...model.logic import APPLY, HOLDS
 from ...model.program import Table
 from ...model.record import Record, walk
 from ...model.source import Position, Source
@@ -176,6 +177,8 @@ def _made(name: str, fields: dict[str, Any]) -> Any:
         records = [cell for row in rows for cell in row if isinstance(cell, Record | tuple)]
         if any(type(part) is not Compound for part in walk(tuple(records))):
             raise ShapeError("the rows of a table hold only values")
+    if name == "Atom" and fields["predicate"] in (APPLY, HOLDS) and not fields.get("args"):
+        raise ShapeError(f"an atom of {fields['predicate']} needs a first argument")
     if name == "Field" and not all(fields.get("alternatives", ())):
         raise ShapeError("each alternative of a field needs a constraint")
     if name == "Aggregation" and type(fields["result"]) is not Variable:

@@ -32,6 +32,7 @@ from ..syntax import (
     Some,
     conjunction,
 )
+from .expressions import refusal
 from .foreign import Adoption
 from .presentation import operator
 
@@ -239,5 +240,7 @@ def _action(action: Term) -> Action:
         return Action("Assert", (_constructed(action.atom),))
     if type(action) is Call:
         return Action("Execute", (_constructed(action),))
+    if steps.form_of(action) is None:
+        raise refusal("counterpart of an action of this rule", getattr(action, "position", None))
     verb = "Modify" if action.form == steps.MODIFY else "Retract"
     return Action(verb, _constructed_all(action.parts))
